@@ -1,0 +1,170 @@
+"""ActiLife's AGD files: SQLite databases, read a page of rows at a time and never written to."""
+
+import sqlite3
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from streamaccel.epochs import Array, Epochs, channels_named
+from streamaccel.errors import IncompleteInputError, InputError, quoted
+from streamaccel.intake import epoch_length
+from streamaccel.sources import ReadOptions, Source, SourceInfo
+
+from .checks import RowError, check_times, check_values
+
+PAGE_ROWS = 32_768
+TICKS_PER_SECOND = 10_000_000
+SECONDS_BEFORE_1970 = 62_135_596_800
+LOCK_WAIT_SECONDS = 2.0
+# The settings also hold names and birth dates, which are never read.
+_SETTINGS = ("epochlength", "devicename", "deviceserial", "limb")
+_CUT_SHORT = "The file is cut short or damaged. Copy or export it again."
+
+
+class AgdSource(Source):
+    priority = 10
+    suffixes = (".agd",)
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        return b"SQLite format 3\0".startswith(head[:16])
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        super().__init__(path, options)
+        self.last_row, self.share_read = -(2**63), 0.0
+        with connected(path) as database:
+            tables = {
+                name.lower() for (name,) in database.execute("select name from sqlite_master where type = 'table'")
+            }
+            names = [row[1] for row in database.execute("pragma table_info(data)")] if "data" in tables else []
+            self.names = {channel: names[found[0]] for channel, found in channels_named(names).items()}
+            if "datatimestamp" not in map(str.lower, names) or not self.names:
+                raise InputError("This is a database, but not an AGD file. Export epochs from ActiLife.")
+            settings = _settings(database) if "settings" in tables else {}
+            columns = ", ".join(map(_identifier, self.names.values()))
+            sample = database.execute(f"select dataTimestamp, {columns} from data limit 1000").fetchall()
+        if not sample:
+            raise IncompleteInputError("The file holds no epochs. Download or export it again.")
+        ticks, *values = zip(*sample, strict=True)
+        filled = [name for name, column in zip(self.names, values, strict=True) if set(column) != {None}]
+        length = settings.get("epochlength", "")
+        times = _seconds(np.array([each for each in ticks if isinstance(each, int)], np.int64))
+        self.info = SourceInfo(
+            kind="ActiLife AGD",
+            epoch_seconds=epoch_length(times, int(length) if length.isdecimal() else None),
+            channels=tuple(name for name in self.names if name in filled or name == "axis1"),
+            device=settings.get("devicename"),
+            serial=settings.get("deviceserial"),
+            limb=settings.get("limb"),
+        )
+
+    def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
+        import adbc_driver_manager as adbc
+        import adbc_driver_sqlite
+
+        wanted = {name: self.names[name] for name in self.info.channels if name in channels}
+        with adbc_driver_sqlite.connect(_uri(self.path)) as driver, adbc.AdbcConnection(driver) as connection:
+            for first, last in self._pages():
+                rows = f"from data where rowid between {first} and {last}"
+                try:
+                    epochs = self._epochs(_fetch(connection, wanted.values(), rows), list(wanted))
+                except (adbc.Error, OSError, ValueError, RowError) as error:
+                    raise self._diagnosis(error, list(wanted.values()), rows) from None
+                self.last_row = last
+                yield epochs
+
+    def progress(self) -> float:
+        return self.share_read
+
+    def _pages(self) -> Iterator[tuple[int, int]]:
+        """Ranges of row ids. Each is read in a short transaction, so that a writer is not kept waiting."""
+        with connected(self.path) as database:
+            (end,) = database.execute("select max(rowid) from data").fetchone()
+            while end is not None and self.last_row < end:
+                (first,) = database.execute("select min(rowid) from data where rowid > ?", [self.last_row]).fetchone()
+                if first is None:
+                    return
+                self.share_read = first / max(end, 1)
+                yield first, min(first + PAGE_ROWS - 1, end)
+
+    def _epochs(self, table: Any, channels: list[str]) -> Epochs:
+        ticks, *values = (column.to_numpy() for column in table.columns)
+        if any(column.dtype.kind not in "if" for column in (ticks, *values)) or table.column(0).null_count:
+            raise ValueError("not a number")
+        columns = {name: np.asarray(each, np.float64) for name, each in zip(channels, values, strict=True)}
+        times = _seconds(ticks.astype(np.int64, copy=False))
+        check_times(times, self.info.epoch_seconds)
+        check_values(columns)
+        return Epochs(times, columns)
+
+    def _diagnosis(self, error: Exception, names: list[str], rows: str) -> InputError:
+        """Reads a page again the slow way, to say which cell or what else is wrong."""
+        names = ["dataTimestamp", *names]
+        with connected(self.path) as database:
+            found = database.execute(f"select rowid, {', '.join(map(_identifier, names))} {rows}").fetchall()
+        if isinstance(error, RowError):
+            return InputError(error.problem, place=f"row {found[error.row][0]} of the table data")
+        for row, *cells in found:
+            for name, cell in zip(names, cells, strict=True):
+                if isinstance(cell, str | bytes) or (cell is None and name == names[0]):
+                    problem = f"{name} is {quoted(cell)}, not a number. Export the file again."
+                    return InputError(problem, place=f"row {row} of the table data")
+        return IncompleteInputError("The file changed or was locked while it was read. Try again.")
+
+
+def _fetch(connection: Any, names: Collection[str], rows: str) -> Any:
+    import adbc_driver_manager as adbc
+    import pyarrow as pa
+
+    with adbc.AdbcStatement(connection) as statement:
+        # One batch, since the driver takes each column's type from the first.
+        statement.set_options(**{"adbc.sqlite.query.batch_rows": str(PAGE_ROWS)})
+        statement.set_sql_query(f"select dataTimestamp, {', '.join(map(_identifier, names))} {rows}")
+        stream, _ = statement.execute_query()
+        return pa.RecordBatchReader.from_stream(stream).read_all()
+
+
+def _seconds(ticks: Array) -> Array:
+    return np.asarray((ticks + TICKS_PER_SECOND // 2) // TICKS_PER_SECOND - SECONDS_BEFORE_1970)
+
+
+def _identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _settings(database: sqlite3.Connection) -> dict[str, str]:
+    query = "select lower(settingName), settingValue from settings where lower(settingName) in (?, ?, ?, ?)"
+    found = {name: str(value).strip()[:100] for name, value in database.execute(query, _SETTINGS) if value}
+    return {name: value for name, value in found.items() if value not in ("", "0", "Undefined")}
+
+
+def _uri(path: Path) -> str:
+    with path.open("rb") as file:
+        header = file.read(100)
+    # Even a reader leaves files beside a database in WAL mode, unless it is declared immutable.
+    at_rest = header[18:19] == b"\x02" and not path.with_name(f"{path.name}-wal").exists()
+    location = path.resolve().as_posix()
+    escaped = quote(location if location.startswith("/") else f"/{location}", safe="/:", errors="surrogateescape")
+    return f"file://{escaped}?mode=ro{'&immutable=1' if at_rest else ''}"
+
+
+@contextmanager
+def connected(path: Path) -> Iterator[sqlite3.Connection]:
+    """A read-only connection, on which SQLite's errors become ours."""
+    try:
+        with closing(sqlite3.connect(_uri(path), LOCK_WAIT_SECONDS, uri=True, check_same_thread=False)) as database:
+            database.text_factory = lambda raw: raw.decode(errors="replace")
+            (page_size,) = database.execute("pragma page_size").fetchone()
+            if path.stat().st_size % page_size:
+                raise IncompleteInputError(_CUT_SHORT)
+            yield database
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        if "locked" in str(error):
+            raise IncompleteInputError(
+                "The file is locked by another program. Close it there, and try again."
+            ) from None
+        raise IncompleteInputError(f"{_CUT_SHORT} ({error})") from None

@@ -1,0 +1,168 @@
+"""Columns of text as numbers and as times, a column at a time."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from streamaccel.calendar import DAY_SECONDS, ORIGIN
+from streamaccel.epochs import Array
+from streamaccel.errors import quoted
+from streamaccel.reading.dates import STAMP, readings
+
+from .checks import RowError
+
+EMPTY_CELLS = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A"]
+SPREADSHEET_DAYS_BEFORE_1970 = 25_569
+_GROUPED = r"^[1-9]\d{0,2}[.,]\d{3}$"
+_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that some number shows to be decimal. `1,234` shows nothing."""
+    for cell in map(str.strip, cells):
+        match = re.fullmatch(r"\d*([.,])\d+(?:[eE][-+]?\d+)?|\d+[.,]\d{3}([.,])\d{1,2}", cell)
+        if match and not re.match(_GROUPED, cell):
+            return match[1] or match[2]
+    return None
+
+
+def first_true(flags: Any) -> int | None:
+    row = int(pc.index(pc.fill_null(flags, False), True).as_py())
+    return row if row >= 0 else None
+
+
+def has_empty_cells(column: Any) -> bool:
+    if pa.types.is_string(column.type):
+        return first_true(pc.equal(pc.utf8_trim_whitespace(column), "")) is not None
+    return bool(column.null_count)
+
+
+def to_numbers(column: Any, name: str, decimal: str | None) -> Array:
+    """float64, with NaN for an empty cell."""
+    if not pa.types.is_string(column.type):
+        return np.asarray(pc.cast(column, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    written = pc.utf8_trim_whitespace(column)
+    text = pc.if_else(pc.is_in(written, pa.array(EMPTY_CELLS)), None, written)
+    decimal = decimal or decimal_mark(pc.unique(pc.drop_null(text)).to_pylist())
+    if decimal is None and (row := first_true(pc.match_substring_regex(text, _GROUPED))) is not None:
+        cell = text[row].as_py()
+        raise RowError(
+            row,
+            f"{name} is {quoted(cell)}, which could be {re.sub('[.,]', '', cell)} or a fraction. "
+            "Save the file without thousands separators.",
+        )
+    grouping = r"[ '\x{a0}\x{202f}\x{2019}" + {",": ".", ".": ",", None: ""}[decimal] + "]"
+    is_grouped = pc.match_substring_regex(text, rf"^\d{{1,3}}({grouping}\d{{3}})+([.,]\d+)?$")
+    text = pc.if_else(is_grouped, pc.replace_substring_regex(text, grouping, ""), text)
+    text = pc.replace_substring(text, ",", ".")
+    if (row := first_true(pc.invert(pc.match_substring_regex(text, _NUMBER)))) is not None:
+        raise RowError(
+            row,
+            f"{name} is {quoted(written[row].as_py())}, not a number. Correct it, or empty it to make a gap.",
+        )
+    return to_numbers(pc.cast(text, pa.float64()), name, decimal)
+
+
+@dataclass(frozen=True, slots=True)
+class Times:
+    """With `offsets`, `seconds` are UTC. `marked_utc` is for a `Z`, which ActiLife puts on device time."""
+
+    seconds: Array
+    offsets: Array | None = None
+    marked_utc: bool = False
+
+
+def date_texts(column: Any) -> list[str]:
+    """The different dates in a column of dates or timestamps, in their order."""
+    if not pa.types.is_string(column.type):
+        return []
+    parts = pc.extract_regex(pc.utf8_trim_whitespace(pc.unique(column)), STAMP)
+    return [text for text in pc.unique(pc.struct_field(parts, "date")).to_pylist() if text]
+
+
+def joined(dates: Any, clocks: Any) -> Any:
+    """A date column and a time column as one. A spreadsheet may have added midnight to the dates."""
+    texts = [pc.utf8_trim_whitespace(pc.cast(column, pa.string())) for column in (dates, clocks)]
+    days = pc.replace_substring_regex(texts[0], r"[ T]0?0:00(:00(\.0+)?)?$", "")
+    if (row := first_true(pc.equal(pc.fill_null(texts[1], ""), ""))) is not None:
+        raise RowError(row, "The time is empty. Fill it in, or delete the row.")
+    return pc.binary_join_element_wise(days, texts[1], " ")
+
+
+def to_times(column: Any, order: str, decimal: str | None) -> Times:
+    is_text = pa.types.is_string(column.type)
+    if is_text:
+        column = pc.utf8_trim_whitespace(column)
+        column = pc.if_else(pc.equal(column, ""), None, column)
+    if column.null_count:
+        raise RowError(first_true(pc.is_null(column)) or 0, "The timestamp is empty. Fill it in, or delete the row.")
+    if pa.types.is_timestamp(column.type):
+        per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
+        ticks = pc.cast(column, pa.int64()).to_numpy()
+        return Times(ticks if per_second == 1 else (ticks + per_second // 2) // per_second)
+    if is_text and len(column) and not re.fullmatch(r"\d+([.,]\d*)?([eE]\+?\d+)?", column[0].as_py()):
+        return _written_times(column, order)
+    return _numeric_times(to_numbers(column, "The timestamp", decimal or "."))
+
+
+def _numeric_times(values: Array) -> Times:
+    """A spreadsheet's day numbers, Unix seconds or milliseconds, or an AGD's ticks."""
+    first = values[0] if len(values) else 0
+    is_unix = 1e8 < first < 1e13
+    if first > 1e17:
+        seconds = values / 1e7 - 62_135_596_800
+    elif is_unix:
+        seconds = values / (1000 if first > 1e11 else 1)
+    else:
+        seconds = (values - SPREADSHEET_DAYS_BEFORE_1970) * DAY_SECONDS
+    whole = np.rint(np.clip(np.nan_to_num(seconds, nan=-1), -1, 1e12)).astype(np.int64)
+    return Times(whole, np.zeros(len(whole), np.int64) if is_unix else None)
+
+
+def _written_times(column: Any, order: str) -> Times:
+    parts = pc.extract_regex(pc.replace_substring_regex(column, r"[\x{a0}\x{202f}\t\n]", " "), STAMP)
+
+    def looked_up(field: str, meaning: Any) -> Array:
+        texts = pc.struct_field(parts, field)
+        different = pc.unique(texts)
+        values = np.array([meaning(text or "") for text in different.to_pylist()], np.float64)
+        found: Array = values[pc.index_in(texts, different).to_numpy()]
+        return found
+
+    def day_number(text: str) -> float:
+        day = readings(text).get(order)
+        return (day - ORIGIN.date()).days if day else np.nan
+
+    hours, minutes, seconds = (looked_up(field, _amount) for field in ("hour", "minute", "second"))
+    halves = looked_up("half", lambda text: {"a": 0, "p": 12}.get(text.lower(), -1))
+    impossible = (hours > np.where(halves < 0, 24, 12)) | (minutes > 59) | (seconds >= 61)
+    hours = np.where(halves < 0, hours, hours % 12 + halves)
+    total = looked_up("date", day_number) * DAY_SECONDS + hours * 3600 + minutes * 60 + seconds
+    if (wrong := np.isnan(total) | impossible).any():
+        row = int(wrong.argmax())
+        raise RowError(row, f"{quoted(column[row].as_py())} is not a date and time. Write it like 2021-03-04 13:00:00.")
+    readings_ = np.rint(total).astype(np.int64)
+    offsets = looked_up("zone", _offset)
+    if np.isnan(offsets).all():
+        return Times(readings_, marked_utc=bool(len(column)) and column[0].as_py().endswith("Z"))
+    if (differs := np.isnan(offsets) != np.isnan(offsets[0])).any():
+        raise RowError(int(differs.argmax()), "Some timestamps have a UTC offset and some have none. Write all alike.")
+    return Times(readings_ - offsets.astype(np.int64), offsets.astype(np.int64))
+
+
+def _amount(text: str) -> float:
+    return float(text.replace(",", ".") or 0)
+
+
+def _offset(text: str) -> float:
+    if text in ("UTC", "GMT"):
+        return 0
+    digits = text[1:].replace(":", "")
+    if not digits or int(digits[:2]) > 14 or int(digits[2:] or 0) > 59:
+        return np.nan
+    return int(f"{text[0]}1") * (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60)

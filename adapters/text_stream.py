@@ -1,0 +1,118 @@
+"""A text file as chunks of whole lines in UTF-8, whatever its encoding and compression."""
+
+import gzip
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+from streamaccel.errors import IncompleteInputError, InputError
+from streamaccel.reading.decoding import encoding_of
+
+GZIP_MARK = b"\x1f\x8b"
+CHUNK_BYTES = 1 << 21
+HEAD_BYTES = 1 << 17
+LONGEST_LINE = 1 << 16
+# A still monitor's zeros pack about as well as anything can, so only size and ratio together tell a bomb.
+BOMB_BYTES, BOMB_RATIO = 1 << 28, 200
+
+
+@dataclass(frozen=True, slots=True)
+class Chunk:
+    """`text` ends at byte `end` of the unpacked file. Only the file's last line can be unterminated."""
+
+    text: bytes
+    end: int
+
+
+def looks_like_text(head: bytes) -> bool:
+    return head.startswith(GZIP_MARK) or b"\0" not in head or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
+
+
+class TextStream:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with path.open("rb") as file:
+            self.packed = file.read(2) == GZIP_MARK
+        with self._opened() as (file, _):
+            head = file.read(HEAD_BYTES)
+        if not looks_like_text(head[:4096]) or head.startswith(GZIP_MARK):
+            raise InputError("What this gzip file holds is not text. Unpack it first.")
+        self.encoding, self.start = encoding_of(head)
+        text = head[self.start :].decode(self.encoding, "replace")
+        self.line_end = "\r" if "\r" in text[:-1] and "\n" not in text else "\n"
+        self._mark = self.line_end.encode(self.encoding)
+        self.is_whole = len(head) < HEAD_BYTES
+        *lines, self.unterminated = text.split(self.line_end)
+        if max(map(len, [*lines, self.unterminated])) > LONGEST_LINE // len(self._mark):
+            raise _too_long()
+        self.head_lines = [line.rstrip("\r") for line in lines]
+        self._head = head
+        self.share_read = 0.0
+
+    def start_of_line(self, number: int) -> int:
+        """The byte at which a line of the head begins, counting lines from 0."""
+        position = self.start
+        for _ in range(number):
+            position = self._head.find(self._mark, position)
+            while position >= 0 and (position - self.start) % len(self._mark):
+                position = self._head.find(self._mark, position + 1)
+            if position < 0:
+                return len(self._head)
+            position += len(self._mark)
+        return position
+
+    def chunks(self, position: int, *, growing: bool = False) -> Iterator[Chunk]:
+        """From byte `position` on. In a growing file, an unterminated line is left for later."""
+        with self._opened() as (file, raw):
+            file.seek(position)
+            rest = b""
+            while more := file.read(CHUNK_BYTES):
+                content = rest + more
+                self.share_read = raw.tell() / max(os.fstat(raw.fileno()).st_size, 1)
+                if self.packed and position > BOMB_BYTES and position > BOMB_RATIO * raw.tell():
+                    raise InputError(
+                        f"It unpacks to over {BOMB_RATIO} times its size, and over 256 MB. "
+                        "If that is right, unpack it first."
+                    )
+                whole = self._after_last_line(content)
+                rest = content[whole:]
+                if len(rest) > LONGEST_LINE:
+                    raise _too_long()
+                if whole:
+                    position += whole
+                    yield Chunk(self._as_utf8(content[:whole]), position)
+            if rest and not growing:
+                yield Chunk(self._as_utf8(rest), position + len(rest))
+
+    def _after_last_line(self, content: bytes) -> int:
+        found = content.rfind(self._mark)
+        while found > 0 and found % len(self._mark):
+            found = content.rfind(self._mark, 0, found + len(self._mark) - 1)
+        return found + len(self._mark) if found >= 0 else 0
+
+    def _as_utf8(self, content: bytes) -> bytes:
+        if self.encoding != "utf-8":
+            content = content.decode(self.encoding, "replace").encode()
+        elif not content.isascii():
+            # The head was plain ASCII or UTF-8, but an accent in a code page can come later.
+            try:
+                content.decode()
+            except UnicodeDecodeError:
+                content = content.decode(encoding_of(content)[0], "replace").encode()
+        return content if self.line_end == "\n" else content.replace(b"\r", b"\n")
+
+    @contextmanager
+    def _opened(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+        with self.path.open("rb") as raw:
+            try:
+                yield (cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if self.packed else raw), raw
+            except (EOFError, zlib.error, gzip.BadGzipFile):
+                raise IncompleteInputError("The gzip file is cut short or damaged. Copy it again.") from None
+
+
+def _too_long() -> InputError:
+    return InputError("A line is longer than 64 kB, so this is not a table of epochs. Export epochs as CSV.")

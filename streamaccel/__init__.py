@@ -1,0 +1,51 @@
+"""A streaming processor for accelerometer epochs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "Epoch",
+    "InputError",
+    "Processor",
+    "Protocol",
+    "ProtocolError",
+    "Result",
+    "Status",
+    "StreamaccelError",
+    "read",
+    "replay",
+    "run",
+]
+
+if TYPE_CHECKING:
+    from .epochs import Epoch
+    from .errors import InputError, ProtocolError, StreamaccelError
+    from .processor import Processor
+    from .protocol import Protocol
+    from .status import Status
+    from .study.api import Result, read, replay, run
+
+# Names load on first use, so that `streamaccel --help` does not wait for NumPy.
+_HOMES = {
+    "epochs": ("Epoch",),
+    "errors": ("InputError", "ProtocolError", "StreamaccelError"),
+    "processor": ("Processor",),
+    "protocol": ("Protocol",),
+    "status": ("Status",),
+    "study.api": ("Result", "read", "replay", "run"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            value = globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return value
+    if name in ("events", "machines", "settings"):
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The event log: writing it, checking it, and explaining results from it."""

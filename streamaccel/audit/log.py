@@ -1,0 +1,65 @@
+"""The log: one event a line, each with a hash that also covers all lines before it.
+
+A line is the event as compact ASCII JSON, with `"hash"` as its last member. That hash is the SHA-256 of the
+previous line's hash followed by this line without that member.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from ..errors import InputError
+from ..events import FORMAT_VERSION, Event, RecordingStarted
+from ..sources import reading
+
+FIRST_HASH = "0" * 64
+LONGEST_LINE = 1 << 24
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
+
+
+def link(previous: str, body: str) -> str:
+    return sha256((previous + body).encode()).hexdigest()
+
+
+@dataclass(slots=True)
+class Chain:
+    """Turns events into log lines. Its fields say how far the log has come."""
+
+    last_hash: str = FIRST_HASH
+    lines: int = 0
+    size: int = 0
+
+    def extend(self, events: Iterable[Event]) -> bytes:
+        lines = []
+        for event in events:
+            body = _encode(event.to_dict())
+            self.last_hash = link(self.last_hash, body)
+            lines.append(f'{body[:-1]},"hash":"{self.last_hash}"}}\n')
+        text = "".join(lines).encode()
+        self.lines += len(lines)
+        self.size += len(text)
+        return text
+
+
+def log_lines(path: Path) -> Iterator[bytes]:
+    with reading(path), path.open("rb") as file:
+        while line := file.readline(LONGEST_LINE):
+            yield line
+
+
+def read_log(path: str | Path) -> Iterator[Event]:
+    """The events of a log, without checking its hashes."""
+    for number, line in enumerate(log_lines(Path(path)), 1):
+        try:
+            plain = json.loads(line)
+            version = plain["format_version"] if number == 1 else FORMAT_VERSION
+            event = Event.from_dict(plain) if version == FORMAT_VERSION else None
+        except (ValueError, KeyError, TypeError, RecursionError):
+            problem = "This is not a line of a streamaccel log. Check the file with streamaccel verify."
+            raise InputError(problem, str(path), f"line {number}") from None
+        if event is None or (number == 1 and not isinstance(event, RecordingStarted)):
+            problem = f"The log has format version {version}, and this streamaccel reads {FORMAT_VERSION}. Upgrade it."
+            raise InputError(problem, str(path))
+        yield event

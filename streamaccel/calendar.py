@@ -1,0 +1,115 @@
+"""Days and local time.
+
+An *instant* is whole seconds since 1970: in UTC when a zone is known, on the device's clock otherwise.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from .errors import ProtocolError, nearest, quoted
+
+ORIGIN = datetime(1970, 1, 1)
+DAY_SECONDS = 86_400
+LAST_INSTANT = 4_102_444_800  # 2100-01-01
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_SECOND = timedelta(seconds=1)
+_UTC_ORIGIN = ORIGIN.replace(tzinfo=UTC)
+
+
+@cache
+def find_zone(name: str) -> tzinfo:
+    """A zone from its IANA name, or from a fixed offset such as `+05:30`."""
+    if match := re.fullmatch(r"([+-])([01]\d):([0-5]\d)", name):
+        return timezone(int(f"{match[1]}1") * timedelta(hours=int(match[2]), minutes=int(match[3])))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = sorted(available_timezones())
+        city = "/" + name.lower().replace(" ", "_")
+        offer = next((zone for zone in known if zone.lower().endswith(city)), None)
+        cure = f"Did you mean {quoted(offer)}?" if offer else nearest(name, known)
+        raise ProtocolError(f"{quoted(name)} is not a known time zone. {cure}") from None
+
+
+def offset_name(seconds: int) -> str:
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def seconds_of(moment: datetime) -> int:
+    """The instant of a datetime, to the nearest second."""
+    return round((moment - (ORIGIN if moment.tzinfo is None else _UTC_ORIGIN)) / _SECOND)
+
+
+def clock_reading(seconds: int) -> datetime:
+    return ORIGIN + timedelta(0, seconds)
+
+
+def seconds_into_day(clock: str) -> int:
+    hours, minutes = clock.split(":")
+    return int(hours) * 3600 + int(minutes) * 60
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    """The instants from `start` up to `end`."""
+
+    date: date
+    start: int
+    end: int
+
+
+DayFinder = Callable[[int], Day]
+
+
+class Calendar:
+    """Places instants in local time and in days that begin at `day_start`."""
+
+    def __init__(self, zone: str | None = None, day_start: str = "00:00") -> None:
+        self.day_start = day_start
+        self._shift = seconds_into_day(day_start)
+        self.set_zone(zone)
+
+    def set_zone(self, zone: str | None) -> None:
+        self.zone = zone
+        self._tzinfo = None if zone is None else find_zone(zone)
+        self._latest = Day(date.min, 0, 0)
+
+    def offset(self, instant: int) -> int:
+        """Seconds by which the local clock is ahead at an instant."""
+        if self._tzinfo is None:
+            return 0
+        local = (_UTC_ORIGIN + timedelta(0, instant)).astimezone(self._tzinfo)
+        return (local.utcoffset() or timedelta()) // _SECOND
+
+    def instant(self, reading: int, fold: int = 0) -> int:
+        """When the local clock shows `reading`. In a repeated hour, `fold` 1 is the second time."""
+        if self._tzinfo is None:
+            return reading
+        return seconds_of(clock_reading(reading).replace(tzinfo=self._tzinfo, fold=fold))
+
+    def moment(self, instant: int) -> datetime:
+        """An instant for people: with a fixed offset, so that moments in a repeated hour compare rightly."""
+        if self._tzinfo is None:
+            return clock_reading(instant)
+        offset = self.offset(instant)
+        return clock_reading(instant + offset).replace(tzinfo=timezone(timedelta(0, offset)))
+
+    def day_at(self, instant: int) -> Day:
+        if not self._latest.start <= instant < self._latest.end:
+            number = (instant + self.offset(instant) - self._shift) // DAY_SECONDS
+            # A day start inside a skipped or repeated hour can put the first guess off by one.
+            while instant < self._start_of(number):
+                number -= 1
+            while instant >= self._start_of(number + 1):
+                number += 1
+            named = ORIGIN.date() + timedelta(number)
+            self._latest = Day(named, self._start_of(number), self._start_of(number + 1))
+        return self._latest
+
+    def _start_of(self, number: int) -> int:
+        return self.instant(number * DAY_SECONDS + self._shift)

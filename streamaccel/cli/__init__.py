@@ -1,0 +1,39 @@
+"""The command line. Commands import the library only when they run, so that `--help` is quick."""
+
+import sys
+from io import TextIOWrapper
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import ProtocolError, StreamaccelError
+from . import run
+from .terminal import complain
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run.run)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"streamaccel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _streamaccel(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Wear, sleep, activity and valid days from accelerometer epochs."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page cannot show every name
+    try:
+        app(prog_name="streamaccel")
+    except StreamaccelError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, ProtocolError) else 1)

@@ -1,0 +1,36 @@
+"""`streamaccel run`."""
+
+from typing import Annotated
+
+import typer
+
+from . import options
+from .terminal import complain, progress_bar
+
+
+def run(
+    inputs: options.Inputs,
+    out: options.Out,
+    protocol: options.ProtocolName = None,
+    settings: options.Changes = None,
+    tz: options.Zone = None,
+    day_start: options.DayStart = None,
+    date_order: options.DateOrder = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")] = False,
+) -> None:
+    """Replay recordings into an event log for each, and tables of days and participants."""
+    keywords = options.keywords(locals())
+    from ..study.cohort import run_cohort
+    from ..study.inputs import find_files
+    from ..study.options import make_plan
+    from .summary import show_cohort
+
+    plan = make_plan(protocol, keywords)
+    files = find_files(inputs)
+    with progress_bar(len(files)) as progress:
+        cohort = run_cohort(files, plan, out, overwrite=overwrite, progress=progress)
+    if cohort.participants:
+        show_cohort(cohort, plan.protocol)
+    for problem in cohort.problems:
+        complain(problem)
+    raise typer.Exit(1 if cohort.problems else 0)

@@ -1,0 +1,78 @@
+"""What the terminal shows at the end of a run."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+from ..output.tables import Row
+from ..protocol import Protocol
+from ..settings.cut_points import LEVELS
+from ..study.cohort import Cohort
+from .terminal import counted, say, show_table
+
+MOST_WITH_DAYS = 4
+MOST_ROWS = 40
+_HEADINGS = {
+    "sedentary": "Sed",
+    "lifestyle": "Life",
+    "moderate": "Mod",
+    "vigorous": "Vig",
+    "very_vigorous": "VVig",
+}
+
+
+def show_cohort(cohort: Cohort, protocol: Protocol) -> None:
+    if len(cohort.participants) <= MOST_WITH_DAYS:
+        for participant in cohort.participants:
+            _show_days(participant, cohort.summary(participant)["tables"]["days"])
+    _show_participants(cohort)
+    _show_lines(
+        f"Warning: {row['participant']}: {row['message']}" + (f" ({row['count']} like it)" if row["count"] > 1 else "")
+        for row in cohort.rows("warnings")
+    )
+    say(f"Protocol: {protocol.name} ({_methods(protocol)})")
+    failed = sum(bool(outcome.problems) for outcome in cohort.outcomes)
+    unusable = f"; {counted(failed, 'file')} could not be used" if failed else ""
+    say(f"Results for {counted(len(cohort.participants), 'participant')} are in {cohort.folder.path}{unusable}.")
+
+
+def _methods(protocol: Protocol) -> str:
+    cut_points = protocol.intensity.cut_points if protocol.intensity.published else "your own"
+    return f"non-wear: {protocol.nonwear.method}; cut points: {cut_points}"
+
+
+def _show_days(participant: str, days: list[Row]) -> None:
+    levels = [level for level in LEVELS if days and f"{level}_min" in days[0]]
+    show_table(
+        f"{participant}: minutes a day" + (f" (the first {MOST_ROWS} days)" if len(days) > MOST_ROWS else ""),
+        ["Day", "Wear", *(_HEADINGS.get(level, level.title()) for level in levels), "MVPA", "Valid"],
+        (
+            [
+                f"{day['date']} {day['weekday'][:3]}",
+                *(day[f"{name}_min"] for name in ("wear", *levels, "mvpa")),
+                "yes" if day["valid"] else f"no: {day['reason']}",
+            ]
+            for day in days[:MOST_ROWS]
+        ),
+    )
+
+
+def _show_participants(cohort: Cohort) -> None:
+    more = f" (the first {MOST_ROWS})" if len(cohort.participants) > MOST_ROWS else ""
+    show_table(
+        f"Participants{more}: mean minutes on valid days",
+        ["Participant", "Days", "Valid", "Wear", "MVPA", "Included"],
+        (
+            [
+                *(row.get(name) for name in ("participant", "days", "valid_days", "wear_min", "mvpa_min")),
+                "yes" if row["include"] else f"no: {row['reason']}",
+            ]
+            for row in islice(cohort.rows("participants"), MOST_ROWS)
+        ),
+    )
+
+
+def _show_lines(lines: Iterable[str]) -> None:
+    for number, line in enumerate(lines):
+        if number == MOST_ROWS:
+            return say("The rest are in the tables.")
+        say(line)

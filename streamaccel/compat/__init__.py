@@ -1,0 +1,1 @@
+"""The functions of three R packages, as thin calls into the machines."""

@@ -1,0 +1,168 @@
+"""Epochs in three shapes: one (`Epoch`), many as they arrive (`Epochs`), and many in step (`Block`)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Columns = dict[str, Array]
+
+
+@dataclass(frozen=True, slots=True)
+class Epoch:
+    """What a monitor recorded from `timestamp` on. None means not recorded, which is not zero."""
+
+    timestamp: datetime
+    axis1: float | None = None
+    axis2: float | None = None
+    axis3: float | None = None
+    steps: float | None = None
+    lux: float | None = None
+    hr: float | None = None
+    incline: float | None = None
+    incline_off: float | None = None
+    incline_standing: float | None = None
+    incline_sitting: float | None = None
+    incline_lying: float | None = None
+
+
+CHANNELS = tuple(field.name for field in fields(Epoch))[1:]
+AXES = ("axis1", "axis2", "axis3")
+INCLINE_SECONDS = ("incline_off", "incline_standing", "incline_sitting", "incline_lying")
+SIGNALS = (*AXES, "sum", "vm")
+LARGEST_VALUE = 1e9
+
+_OTHER_NAMES = {
+    "axis1": "counts count activity activitycounts axis vert vertical cts paxinten counts1 axis1counts",
+    "axis2": "ap counts2 axis2counts",
+    "axis3": "ml counts3 axis3counts",
+    "steps": "step stepcount stepcounts stepscounts paxstep",
+    "hr": "heartrate",
+    "incline": "inclinometer",
+    **{name: name.replace("incline_", "inclinometer") for name in INCLINE_SECONDS},
+}
+_CHANNEL_BY_NAME = {name.replace("_", ""): name for name in CHANNELS} | {
+    other: name for name, others in _OTHER_NAMES.items() for other in others.split()
+}
+TIME_NAMES = ("timestamp", "datetime", "datatimestamp", "dateandtime", "datetimestamp", "ts")
+
+
+def plain_name(name: object) -> str:
+    """A column's name without the case, blanks and punctuation in which files differ."""
+    return re.sub(r"[\W_]+", "", str(name).lower())
+
+
+def channels_named(names: Sequence[object]) -> dict[str, list[int]]:
+    """For each channel, the columns that could hold it. Its own name outranks a common other one."""
+    own: dict[str, list[int]] = {}
+    other: dict[str, list[int]] = {}
+    for index, name in enumerate(map(plain_name, names)):
+        if channel := _CHANNEL_BY_NAME.get(name):
+            (own if name == plain_name(channel) else other).setdefault(channel, []).append(index)
+    found = other | own
+    return {channel: found[channel] for channel in CHANNELS if channel in found}
+
+
+def axes_of(signal: str) -> tuple[str, ...]:
+    return (signal,) if signal in AXES else AXES
+
+
+@dataclass(slots=True)
+class Epochs:
+    """Epochs as they arrive: any order, any gaps, NaN for an empty cell.
+
+    `times` are int64 seconds since 1970 and `columns` float64, by channel. With a `zone`, the times
+    are UTC, and `offsets` may hold the offset that each was written with. Without, they are clock readings.
+    """
+
+    times: Array
+    columns: Columns
+    zone: str | None = None
+    offsets: Array | None = None
+    participant: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def select(self, rows: slice | Array) -> "Epochs":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        offsets = None if self.offsets is None else self.offsets[rows]
+        return Epochs(self.times[rows], columns, self.zone, offsets, self.participant)
+
+
+@dataclass(slots=True)
+class Block:
+    """`size` epochs of `step` seconds that follow each other from the instant `start`.
+
+    Machines add their labels as columns. Where a minute is judged in shorter parts, a column
+    `<channel>_parts` has a row for each minute and a column for each part.
+    """
+
+    start: int
+    step: int
+    size: int
+    columns: Columns
+
+    @property
+    def end(self) -> int:
+        return self.start + self.size * self.step
+
+    def times(self) -> Array:
+        return np.arange(self.start, self.end, self.step)
+
+    def cut(self, first: int, last: int) -> "Block":
+        if first == 0 and last == self.size:
+            return self
+        columns = {name: values[first:last] for name, values in self.columns.items()}
+        return Block(self.start + first * self.step, self.step, last - first, columns)
+
+    def copy(self) -> "Block":
+        """A block that does not keep alive the larger arrays that this one was cut from."""
+        columns = {name: values.copy() for name, values in self.columns.items()}
+        return Block(self.start, self.step, self.size, columns)
+
+    def adding(self, name: str, values: Array) -> "Block":
+        return Block(self.start, self.step, self.size, {**self.columns, name: values})
+
+    def signal(self, name: str, suffix: str = "") -> Array:
+        """The counts of one of `SIGNALS`."""
+        if name in AXES:
+            return self.columns[name + suffix]
+        first, second, third = (self.columns[axis + suffix] for axis in AXES)
+        total: Array = first + second + third if name == "sum" else np.sqrt(first**2 + second**2 + third**2)
+        return total
+
+    def parts(self, name: str) -> Array:
+        """A signal with a row for each epoch and a column for each of its parts."""
+        return self.signal(name, "_parts") if "recorded_parts" in self.columns else self.signal(name)[:, None]
+
+
+def join(blocks: Sequence[Block]) -> Block:
+    """Blocks that follow each other, as one."""
+    first = blocks[0]
+    if len(blocks) == 1:
+        return first
+    columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in first.columns}
+    return Block(first.start, first.step, sum(block.size for block in blocks), columns)
+
+
+def run_edges(values: Array) -> list[int]:
+    """Where each run of equal values starts, then where the last one ends."""
+    if len(values) == 1:
+        return [0, 1]
+    return [0, *((values[1:] != values[:-1]).nonzero()[0] + 1).tolist(), len(values)]
+
+
+def runs(values: Array) -> list[tuple[Any, int]]:
+    """Each run of equal values as (value, length)."""
+    if len(values) == 1:
+        return [(values.item(), 1)]
+    ends = np.append((values[1:] != values[:-1]).nonzero()[0], len(values) - 1)
+    lengths = ends + 1
+    lengths[1:] -= ends[:-1] + 1
+    return list(zip(values[ends].tolist(), lengths.tolist(), strict=True))

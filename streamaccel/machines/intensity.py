@@ -1,0 +1,29 @@
+"""Intensity by cut points."""
+
+import numpy as np
+
+from ..calendar import Calendar
+from ..epochs import Block, axes_of
+from ..settings import IntensitySettings
+from .stage import Stage
+
+
+class Intensity(Stage):
+    """Adds `level` for each part of each minute: 0 is sedentary, and each cut point reached adds 1."""
+
+    def __init__(self, settings: IntensitySettings, calendar: Calendar | None = None) -> None:
+        super().__init__(settings, calendar)
+        self.signal = settings.judged_signal
+        self.needs = axes_of(self.signal)
+        self.rounds_up = settings.round_magnitude_up and self.signal == "vm"
+        self.lowest = np.array(list(settings.lowest.values()), float)
+
+    def push(self, block: Block) -> None:
+        self.next.push(self.label(block))
+
+    def label(self, block: Block) -> Block:
+        counts = block.parts(self.signal)
+        if self.rounds_up:
+            counts = np.ceil(counts)
+        per_minute = counts * counts.shape[1]
+        return block.adding("level", self.lowest.searchsorted(per_minute, "right").astype(np.int8))

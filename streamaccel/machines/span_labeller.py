@@ -1,0 +1,95 @@
+"""Runs a span rule over minutes, and turns its edges into a column of flags and into events."""
+
+from abc import abstractmethod
+from bisect import bisect_left
+from datetime import datetime
+
+import numpy as np
+
+from ..calendar import Calendar
+from ..epochs import Array, Block, runs
+from ..events import Event
+from ..settings import Settings
+from .spans import SpanRule
+from .stage import Labeller
+
+
+def kinds(is_hit: Array, is_tolerated: Array) -> Array:
+    """HIT, MISS or STOP for each minute."""
+    found: Array = (~is_hit).view(np.int8) + (~(is_hit | is_tolerated)).view(np.int8)
+    return found
+
+
+class RuleLabeller(Labeller):
+    """A labeller whose decisions are those of one span rule."""
+
+    STATE = "rule"
+
+    def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule) -> None:
+        super().__init__(settings, calendar)
+        self.rule = rule
+
+    @abstractmethod
+    def classify(self, block: Block) -> Array:
+        """What each minute is to the rule."""
+
+    def begin(self) -> None:
+        self.rule.begin(self.position)
+
+    def examine(self, block: Block) -> None:
+        step = self.rule.step
+        for kind, minutes in runs(self.classify(block)):
+            step(kind, minutes)
+
+    def settled(self) -> int:
+        return self.rule.settled()
+
+    def conclude(self) -> None:
+        self.rule.finish()
+
+
+class SpanLabeller(RuleLabeller):
+    """Flags the minutes of each span in `column`, as soon as the span is certain."""
+
+    STATE = "span_start"
+
+    def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule, column: str) -> None:
+        super().__init__(settings, calendar, rule)
+        self.column = column
+        self.span_start: int | None = None
+        self.reports = True
+
+    def started(self, time: datetime) -> Event | None:
+        return None
+
+    def ended(self, time: datetime, start: datetime, minutes: int) -> Event | None:
+        return None
+
+    def label(self, block: Block) -> Block:
+        first, edges = block.start // 60, self.rule.edges
+        flags = np.zeros(block.size, bool)
+        due = bisect_left(edges, first + block.size)
+        for edge in edges[:due]:
+            if self.span_start is not None:
+                flags[max(self.span_start - first, 0) : edge - first] = True
+            self._cross(edge)
+        del edges[:due]
+        if self.span_start is not None:
+            flags[max(self.span_start - first, 0) :] = True
+        return block.adding(self.column, flags)
+
+    def flush(self) -> None:
+        super().flush()
+        if self.rule.edges:
+            self._cross(self.rule.edges.pop())
+
+    def _cross(self, edge: int) -> None:
+        start, self.span_start = self.span_start, edge if self.span_start is None else None
+        if self.reports:
+            time = self.calendar.moment(edge * 60)
+            if start is None:
+                event = self.started(time)
+            else:
+                event = self.ended(time, self.calendar.moment(start * 60), edge - start)
+            if event:
+                self.events.append(event)

@@ -1,0 +1,1 @@
+"""How text, dates and small tables are read, wherever users bring them."""

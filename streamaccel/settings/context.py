@@ -1,0 +1,17 @@
+"""What is known of one recording, beyond its epochs and the protocol."""
+
+from typing import Any
+
+from .base import Settings
+
+
+class Context(Settings):
+    """The log's first line holds this, so that the log can be recomputed from the source alone."""
+
+    participant: str = ""
+    channels: tuple[str, ...] | None = None
+    device: str | None = None
+    serial: str | None = None
+    limb: str | None = None
+    notes: tuple[str, ...] = ()
+    read_options: dict[str, Any] | None = None

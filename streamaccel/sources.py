@@ -1,0 +1,112 @@
+"""What an adapter must offer, and how the installed ones are found.
+
+An adapter is a subclass of `Source`, named in the entry-point group `streamaccel.adapters`.
+"""
+
+import stat
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+from .epochs import Epochs
+from .errors import IncompleteInputError, InputError, StreamaccelError, unreadable
+from .settings import Settings
+
+HEAD_BYTES = 4096
+
+
+class ReadOptions(Settings):
+    """What a user says about a file that cannot say it itself."""
+
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SourceInfo:
+    """`notes` are cautions about how the file is read. They go to the log, so they name no path."""
+
+    kind: str
+    epoch_seconds: int
+    channels: tuple[str, ...]
+    device: str | None = None
+    serial: str | None = None
+    limb: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+class Source(ABC):
+    """One file, opened for reading. `__init__` sets `info`, or raises `InputError`; it leaves no file open.
+
+    Adapters are asked in the order of `priority`, lowest first. `suffixes` are the endings that are
+    taken for recordings when a folder is searched.
+    """
+
+    priority: ClassVar[int] = 0
+    suffixes: ClassVar[tuple[str, ...]] = ()
+    info: SourceInfo
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self.path, self.options = path, options
+        self.remarks: list[str] = []  # cautions that come up while reading
+
+    @classmethod
+    @abstractmethod
+    def recognises(cls, head: bytes) -> bool:
+        """Whether a file that begins with these bytes is of this kind."""
+
+    @abstractmethod
+    def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
+        """The epochs in the file's order, a bounded number at a time, with at least these of its channels."""
+
+    def progress(self) -> float:
+        """The share of the file that has been read, for the progress bar."""
+        return 0.0
+
+
+@cache
+def adapters() -> list[type[Source]]:
+    found: list[type[Source]] = []
+    for entry in sorted(entry_points(group="streamaccel.adapters"), key=lambda entry: entry.name):
+        try:
+            found.append(entry.load())
+        except ImportError as error:
+            raise StreamaccelError(
+                f"The adapter {entry.name} cannot be loaded ({error}). Reinstall or remove its package."
+            ) from error
+    return sorted(found, key=lambda adapter: adapter.priority)
+
+
+@contextmanager
+def reading(name: Any) -> Iterator[None]:
+    """Makes each problem with a file an `InputError` that names it."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(str(name)) from None
+    except OSError as error:
+        raise unreadable(error).in_file(str(name)) from None
+
+
+def open_source(path: Path, options: ReadOptions) -> Source:
+    """Tells a file's kind from its content, and opens it with that adapter."""
+    with reading(path):
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError("This is not a file. Name one recording.")
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+        if not head:
+            raise IncompleteInputError("The file is empty. Export or copy it again.")
+        for adapter in adapters():
+            if adapter.recognises(head):
+                return adapter(path, options)
+        raise InputError("This is not a kind of file that streamaccel reads. Export epochs as AGD or CSV.")
+
+
+def blocks_of(source: Source, channels: Collection[str]) -> Iterator[Epochs]:
+    with reading(source.path):
+        yield from source.blocks(channels)

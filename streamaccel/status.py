@@ -1,0 +1,31 @@
+"""What a processor knows, and suspects, while its recording is still open."""
+
+import datetime
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """A provisional view. Unlike events, it can still change.
+
+    `state` is `waiting`, `wear`, `still` (zeros that may yet become non-wear), `nonwear`, `sleep` or
+    `finished`. The minutes are those of `date`, the day of the latest epoch: `wear_min` is final,
+    `undecided_min` waits for a rule, and `provisional_wear_min` adds the undecided minutes from before
+    the current zeros.
+    """
+
+    state: str = "waiting"
+    time: datetime.datetime | None = None
+    epochs: int = 0
+    zero_minutes: int = 0
+    nonwear_minutes: int = 0
+    repeated_minutes: int = 0
+    recent_peak: float = 0
+    date: datetime.date | None = None
+    recorded_min: float = 0
+    wear_min: float = 0
+    provisional_wear_min: float = 0
+    undecided_min: float = 0
+    remaining_min: float = 0
+    days: int = 0
+    valid_days: int = 0

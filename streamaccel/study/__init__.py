@@ -1,0 +1,1 @@
+"""Replay of one recording or many."""

@@ -1,0 +1,96 @@
+"""`read`, `replay` and `run`."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
+
+from ..epochs import CHANNELS
+from ..errors import InputError
+from ..events import Event
+from ..output.tables import Fold, Tables
+from ..protocol import Protocol, ProtocolLike
+from ..sources import blocks_of, open_source
+from .frames import epochs_frame, frame_recordings, table_frame
+from .inputs import find_files
+from .options import ReadKeywords, StudyKeywords, make_plan, read_options
+from .plan import Plan, Recording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Inputs: TypeAlias = Union[str, PathLike[str], Iterable[str | PathLike[str]], "pd.DataFrame"]
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The tables of a run, with the columns of their CSV files. `tables` has all of them by name."""
+
+    protocol: Protocol
+    tables: dict[str, "pd.DataFrame"]
+
+    @property
+    def days(self) -> "pd.DataFrame":
+        return self.tables["days"]
+
+    @property
+    def participants(self) -> "pd.DataFrame":
+        return self.tables["participants"]
+
+    @property
+    def periods(self) -> "pd.DataFrame":
+        return self.tables["periods"]
+
+    @property
+    def warnings(self) -> "pd.DataFrame":
+        return self.tables["warnings"]
+
+
+def read(path: str | PathLike[str], **options: Unpack[ReadKeywords]) -> "pd.DataFrame":
+    """A whole recording as a table: `timestamp`, then the channels that the file has."""
+    source = open_source(Path(path), read_options(options))
+    frame = epochs_frame(list(blocks_of(source, CHANNELS)))
+    for note in (*source.info.notes, *source.remarks):
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return frame
+
+
+def replay(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[StudyKeywords]) -> Iterator[Event]:
+    """The events of a recording, one at a time and in constant memory. Of several, one after the other."""
+    for recording in _recordings(inputs, protocol, options)[1]:
+        for events in recording.batches():
+            yield from events
+        for remark in recording.remarks:
+            warnings.warn(f"{recording.origin}: {remark}", stacklevel=2)
+
+
+def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[StudyKeywords]) -> Result:
+    """The tables of a file, a folder, a list of those, or a DataFrame. Nothing is written."""
+    plan, recordings = _recordings(inputs, protocol, options)
+    tables: Tables = defaultdict(list)
+    origins: dict[str, str] = {}
+    for recording in recordings:
+        if recording.participant in origins:
+            problem = f"It has the same participant as {origins[recording.participant]}. Rename or leave out one."
+            raise InputError(problem, recording.origin)
+        origins[recording.participant] = recording.origin
+        fold = Fold()
+        for events in recording.batches():
+            fold.add(events)
+        for name, rows in fold.tables(recording.processor.protocol, recording.remarks).items():
+            tables[name] += rows
+    return Result(plan.protocol, {name: table_frame(name, rows) for name, rows in tables.items()})
+
+
+def _recordings(inputs: Any, protocol: ProtocolLike | None, options: StudyKeywords) -> tuple[Plan, Iterator[Recording]]:
+    if hasattr(inputs, "iloc"):
+        plan = make_plan(protocol, options)
+        return plan, frame_recordings(inputs, plan)
+    files = find_files([inputs] if isinstance(inputs, str | PathLike) else inputs)
+    if not files:
+        raise InputError("No recording is given. Name a file or a folder.")
+    plan = make_plan(protocol, options)
+    return plan, (recording for path in files for recording in plan.recordings(path))

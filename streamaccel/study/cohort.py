@@ -1,0 +1,105 @@
+"""A run: replays many files into a folder, and puts the tables together without holding the cohort."""
+
+import json
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..errors import OutputError
+from ..output.files import file_name, write_csv, write_text
+from ..output.tables import Row, merged_columns
+from .folder import ResultsFolder
+from .inputs import participant_of
+from .job import Job, Outcome
+from .plan import Plan
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Cohort:
+    """A finished run. Rows are read from each participant's summary when they are asked for."""
+
+    folder: ResultsFolder
+    outcomes: list[Outcome]
+
+    @property
+    def participants(self) -> list[str]:
+        return [name for outcome in self.outcomes for name in outcome.participants]
+
+    @property
+    def problems(self) -> list[str]:
+        return [problem for outcome in self.outcomes for problem in outcome.problems]
+
+    def summary(self, participant: str) -> dict[str, Any]:
+        summary: dict[str, Any] = json.loads(self.folder.summary(participant).read_bytes())
+        return summary
+
+    def rows(self, table: str) -> Iterator[Row]:
+        for participant in self.participants:
+            yield from self.summary(participant)["tables"].get(table, ())
+
+
+def run_cohort(
+    files: Sequence[Path],
+    plan: Plan,
+    out: Path,
+    *,
+    overwrite: bool = False,
+    progress: Callable[[float], None] = lambda files_done: None,
+) -> Cohort:
+    """A file that cannot be used is reported in its outcome, and the rest are finished."""
+    folder = ResultsFolder(out)
+    with folder.claimed():
+        folder.refuse_inputs_among_results(files)
+        if folder.results() and not overwrite:
+            raise OutputError(f"{out}: It already holds results. Choose another --out, or pass --overwrite.")
+        with folder.overwritten() if overwrite else nullcontext():
+            cohort = Cohort(folder, list(_outcomes(files, Job(plan, folder), progress)))
+            if cohort.participants:
+                _publish(cohort, plan)
+    return cohort
+
+
+def _outcomes(files: Sequence[Path], job: Job, progress: Callable[[float], None]) -> Iterator[Outcome]:
+    owners: dict[str, Path] = {}
+    for done, path in enumerate(files):
+        owner = owners.setdefault(file_name(participant_of(path)).casefold(), path)
+        if owner is path:
+            yield job(path, lambda share, done=done: progress(done + share))  # type: ignore[misc]
+        else:
+            yield Outcome(str(path), [], [f"{path}: It has the same participant as {owner}. Rename or leave out one."])
+        progress(done + 1)
+
+
+def _publish(cohort: Cohort, plan: Plan) -> None:
+    layouts: dict[str, set[tuple[str, ...]]] = {}
+    logs = []
+    for outcome in cohort.outcomes:
+        for participant in outcome.participants:
+            summary = cohort.summary(participant)
+            for name, rows in summary["tables"].items():
+                layouts.setdefault(name, set()).update(tuple(row) for row in rows[:1])
+            log = cohort.folder.log(participant).relative_to(cohort.folder.path).as_posix()
+            logs.append(
+                {"participant": participant, "input": outcome.file, "log": log}
+                | {key: summary[key] for key in ("lines", "last_hash")}
+            )
+    for name, found in layouts.items():
+        write_csv(cohort.folder.path / f"{name}.csv", merged_columns(name, found), cohort.rows(name))
+    write_text(cohort.folder.path / "protocol.toml", plan.protocol.to_toml())
+    record = {
+        "format_version": FORMAT_VERSION,
+        "versions": {"streamaccel": __version__, "python": platform.python_version()}
+        | {name: version(name) for name in ("numpy", "pyarrow", "tzdata")},
+        "protocol": plan.protocol.name,
+        "inputs": [outcome.file for outcome in cohort.outcomes],
+        "recordings": logs,
+        "problems": [{"input": each.file, "message": problem} for each in cohort.outcomes for problem in each.problems],
+    }
+    write_text(cohort.folder.path / "run.json", json.dumps(record, indent=2) + "\n")

@@ -1,0 +1,106 @@
+"""The folder of results: where each file goes, and the care that earlier results are owed."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ..errors import OutputError
+from ..output.files import PARTIAL, file_name, writing
+from ..output.tables import LEADING_COLUMNS
+from .inputs import WORK_FOLDER
+
+_RESULTS = (
+    *(f"{table}.csv" for table in LEADING_COLUMNS),
+    *("protocol.toml", "run.json", "events/*.jsonl", f"{WORK_FOLDER}/summaries/*.json"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class ResultsFolder:
+    path: Path
+
+    @property
+    def work(self) -> Path:
+        return self.path / WORK_FOLDER
+
+    def log(self, participant: str) -> Path:
+        return self.path / "events" / f"{file_name(participant)}.jsonl"
+
+    def summary(self, participant: str) -> Path:
+        return self.work / "summaries" / f"{file_name(participant)}.json"
+
+    def results(self) -> list[Path]:
+        """The files here that a run or a watcher writes. Any others are the user's, and are never touched."""
+        return [path for pattern in _RESULTS for path in sorted(self.path.glob(pattern))]
+
+    def refuse_inputs_among_results(self, inputs: Iterable[Path]) -> None:
+        results = {path.resolve() for path in self.results()}
+        for path in inputs if results else ():
+            if path.resolve() in results:
+                raise OutputError(f"{path}: This input has the name and place of a result. Choose another --out.")
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keeps other runs and watchers out. If no result comes of it, it leaves no trace."""
+        new_folders = [path for path in (self.path, *self.path.parents) if not path.exists()]
+        with writing(self.path):
+            self.work.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self.work / "lock")
+            try:
+                lock.acquire(timeout=0)
+            except Timeout:
+                raise OutputError(
+                    f"{self.path}: Another streamaccel is running or watching in this folder. "
+                    "Stop it, or choose another --out."
+                ) from None
+        try:
+            self._clear_partial_files()
+            yield
+        finally:
+            self._clear_partial_files()
+            lock.release()
+            self._remove_if_unused(new_folders)
+
+    @contextmanager
+    def overwritten(self) -> Iterator[None]:
+        """Sets earlier results aside, and brings them back unless new ones are written."""
+        aside, earlier = self.work / "earlier", self.results()
+        moved: list[Path] = []
+        try:
+            for path in earlier:
+                _move(path, aside / path.relative_to(self.path))
+                moved.append(path)
+            yield
+        finally:
+            if moved != earlier or not (self.path / "run.json").exists():
+                for path in self.results() if moved == earlier else ():
+                    path.unlink()
+                for path in moved:
+                    _move(aside / path.relative_to(self.path), path)
+            shutil.rmtree(aside, ignore_errors=True)
+
+    def _clear_partial_files(self) -> None:
+        for folder in {self.path / Path(pattern).parent for pattern in _RESULTS}:
+            for path in folder.glob(f".*{PARTIAL}"):
+                with suppress(OSError):
+                    path.unlink()
+
+    def _remove_if_unused(self, new_folders: list[Path]) -> None:
+        if not self.results():
+            shutil.rmtree(self.work, ignore_errors=True)
+        for folder in (
+            *{self.path / Path(pattern).parent for pattern in _RESULTS} - {self.path},
+            *new_folders,
+        ):
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _move(path: Path, target: Path) -> None:
+    with writing(path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(target)

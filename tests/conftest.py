@@ -1,0 +1,28 @@
+import pytest
+from helpers import SHARED, require
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def data():
+    """The folder of real public recordings."""
+    require((SHARED / "data").is_dir(), "the public recordings in ../shared/data are not here")
+    return SHARED / "data"
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command line in this process, and gives its status, output and errors."""
+    from streamaccel.cli import main
+
+    def call(*arguments):
+        capsys.readouterr()
+        monkeypatch.setattr("sys.argv", ["streamaccel", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return (stopped.value.code or 0, *capsys.readouterr())
+
+    return call

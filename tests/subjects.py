@@ -1,0 +1,55 @@
+"""Every machine and protocol that the shared property suite runs on, and the awkward recordings it uses."""
+
+from datetime import datetime
+
+import numpy as np
+from helpers import protocol
+
+from streamaccel import machines as m
+from streamaccel import settings as s
+from streamaccel.calendar import seconds_of
+from streamaccel.epochs import Epochs
+from streamaccel.machines.digest import DayDigests
+from streamaccel.machines.pulse import Pulse, PulseSettings
+from streamaccel.protocol import preset_names
+
+# name: (class, settings, seconds of the epochs that it takes)
+MACHINES = {
+    "clock": (m.Clock, m.ClockSettings(epoch_seconds=20), 20),
+    "collapse": (m.Collapse, m.CollapseSettings(epoch_seconds=10, part_seconds=30), 10),
+    "digests": (DayDigests, s.Settings(), 60),
+    "pulse": (Pulse, PulseSettings(), 60),
+    "window": (m.Nonwear, s.WindowNonwear(window=20, tol=2, signal="vm"), 60),
+    "nci": (m.Nonwear, s.NciNonwear(window=20, distinct_days=True), 60),
+    "troiano": (m.Nonwear, s.TroianoNonwear(min_period_len=20, endat_nnz_seq=False, signal="sum"), 60),
+    "choi": (m.Nonwear, s.ChoiNonwear(frame=20, distinct_days=True), 60),
+    "choi-actilife": (m.Nonwear, s.ChoiActilifeNonwear(min_period_len=20, min_window_len=5), 60),
+    "state": (m.WearState, m.WearSettings(), 60),
+    "intensity": (m.Intensity, s.IntensitySettings(cut_points="sasaki-vm3"), 60),
+    "days": (m.CountDays, m.CountDaySettings(tables=s.TableSettings(detail=3)), 60),
+}
+
+# name: (protocol, seconds)
+PROTOCOLS = {name: (protocol(name), 60) for name in preset_names()} | {
+    "parts": (protocol("nci", intensity__epoch_seconds=30, intensity__cut_points="butte-vm"), 15),
+    "zoned": (protocol("physical-activity", day__tz="America/Chicago", day__start="01:30"), 30),
+}
+
+
+def awkward(seed, seconds=60, minutes=900):
+    """Counts at the rules' limits, over a night in which clocks go back, with gaps, repeats and empty cells."""
+    random = np.random.default_rng(seed)
+    lengths = random.choice([1, 1, 2, 3, 9, 12, 25, 70, 170], minutes, p=np.array([6, 6, 5, 4, 3, 3, 2, 2, 1]) / 32)
+    levels = random.choice([0, 0, 0, 0, 0, 1, 60, 99, 100, 800, 2020, 6500, 40_000], minutes)
+    axis1 = np.repeat(np.repeat(levels, lengths)[:minutes], 60 // seconds) * seconds // 60.0
+    size = len(axis1)
+    columns = {"axis1": axis1} | {name: axis1 * random.integers(0, 3, size) for name in ("axis2", "axis3", "steps")}
+    shifts = np.zeros(size, np.int64)
+    if seed % 2:
+        shifts[random.integers(1, size, 5)] = np.array([1, 45, 3000, -1, -12]) * seconds
+        columns["axis1"][random.integers(0, size, 3)] = np.nan
+    start = seconds_of(datetime(2021, 11, 6, 18)) + seconds * int(random.integers(0, 9))
+    times = start + seconds * np.arange(size) + shifts.cumsum()
+    if seed % 4 == 2:
+        times[times >= seconds_of(datetime(2021, 11, 7, 2))] -= 3600
+    return Epochs(times, columns)

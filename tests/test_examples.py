@@ -1,0 +1,29 @@
+import doctest
+import importlib
+import runpy
+
+import pandas as pd
+import pytest
+from helpers import ROOT, STUDY
+
+import streamaccel as sa
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [("one_epoch_at_a_time.py", "10:00 nonwear_started"), ("replay_to_dataframe.py", "p03 2025-03-09")],
+)
+def test_an_example_runs(script, expected, capsys):
+    runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+    assert expected in capsys.readouterr().out
+
+
+def test_the_script_makes_the_example_study(tmp_path):
+    runpy.run_path(str(ROOT / "examples" / "make_study.py"))["main"](tmp_path)
+    pd.testing.assert_frame_equal(sa.run(tmp_path).days, sa.run(STUDY).days)
+
+
+@pytest.mark.parametrize("module", ["processor", "machines.nonwear"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"streamaccel.{module}"))
+    assert (failed, tried > 0) == (0, True)

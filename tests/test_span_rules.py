@@ -1,0 +1,57 @@
+"""Each rule, stepped by runs, against its naive batch version."""
+
+from itertools import product
+
+import naive
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from streamaccel.machines.choi import Choi, ChoiActilife
+from streamaccel.machines.spans import Budget, NciBout, Streak, Window
+
+RUNS = st.lists(st.tuples(st.sampled_from([0, 0, 0, 1, 1, 2]), st.integers(1, 7)), min_size=1, max_size=30)
+RULES = {
+    Window: naive.window,
+    Streak: naive.streak,
+    Budget: naive.budget,
+    NciBout: naive.nci_bout,
+    Choi: naive.choi,
+    ChoiActilife: naive.choi_actilife,
+}
+
+
+def flags_so_far(rule, size):
+    edges = [*rule.edges, size]
+    return naive.flags(size, list(zip(edges[::2], edges[1::2], strict=False)))
+
+
+@pytest.mark.parametrize("kind", RULES)
+@settings(max_examples=400)
+@given(runs=RUNS, length=st.integers(1, 12), tolerance=st.integers(0, 4), side=st.integers(0, 6))
+def test_a_rule_agrees_with_its_definition_and_never_takes_back_what_it_settled(kind, runs, length, tolerance, side):
+    arguments = (length, tolerance, side) if kind in (Choi, ChoiActilife) else (length, tolerance)
+    expected = RULES[kind]([each for each, minutes in runs for _ in range(minutes)], *arguments)
+    rule, by_minute = kind(*arguments), kind(*arguments)
+    for each, minutes in runs:
+        rule.step(each, minutes)
+        for _ in range(minutes):
+            by_minute.step(each, 1)
+        assert rule.settled() == by_minute.settled()
+        assert flags_so_far(rule, rule.settled()) == expected[: rule.settled()]
+    rule.finish()
+    assert flags_so_far(rule, len(expected)) == expected
+    assert rule.edges == [edge for on, start, end in naive.runs(expected) if on for edge in (start, end)]
+
+
+@pytest.mark.parametrize("kind", RULES)
+def test_a_rule_agrees_with_its_definition_on_every_short_series(kind):
+    is_choi = kind in (Choi, ChoiActilife)
+    every_setting = list(product((1, 2, 4), (0, 1, 2), *([(0, 1, 3)] if is_choi else [])))
+    for series in product(range(2), repeat=9) if is_choi else product(range(3), repeat=7):
+        for arguments in every_setting:
+            rule = kind(*arguments)
+            for each, start, end in naive.runs(series):
+                rule.step(each, end - start)
+            rule.finish()
+            assert flags_so_far(rule, len(series)) == RULES[kind](list(series), *arguments), (series, arguments)
