@@ -72,7 +72,9 @@ class DelimitedSource(Source):
             separators = [each for each in SEPARATORS if len(split(line, each)) > 1] or [","]
             for separator in separators:
                 if names_counts(names := split(line, separator)):
-                    return separator, names, number + 1
+                    below = split("".join(lines[number + 1 : number + 2]), separator)
+                    has_units = len(lines) > number + 2 and not is_data(below)
+                    return separator, names, number + 1 + has_units
             if self.header and is_data(split(line, separators[0])):
                 return separators[0], [], number
         if self.header or not any(map(str.strip, lines)):

@@ -82,7 +82,7 @@ def settle_order(
     order = order_shown_by(first_dates)
     if order is None and not any(re.match(r"\d\d?\W+\d", text) for text in first_dates):
         return options.date_order or "dmy", []
-    if re.fullmatch(r"\d\d\W\d\d\W\d\d", first_dates[0]):
+    if re.fullmatch(r"\d\d[-/.]\d\d[-/.]\d\d", first_dates[0]):
         _refuse_year_first(all_dates(), place)
     seen = dict.fromkeys(first_dates)
     # A spreadsheet rewrites the rows' dates but not the header's, so the header speaks only for its own.

@@ -36,6 +36,7 @@ VARIANTS = {
     "empty rows": TEXT.replace("\n", "\n,,\n\n"),
     "blanks": TEXT.replace(",", " , "),
     "title": "Study, wave 2\n\n" + TEXT,
+    "units": TEXT.replace("steps\n", "steps\n,counts/min,n\n"),
     "index": CLEAN.to_csv(),
     "empty column": CLEAN.assign(axis2=None).to_csv(index=False),
     "day first": dated("%d/%m/%Y %H:%M"),

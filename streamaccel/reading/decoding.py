@@ -1,6 +1,7 @@
 """Tells how a text file is encoded, for every reader of users' files."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -28,12 +29,14 @@ def encoding_of(head: bytes) -> tuple[str, int]:
 
 
 def _code_page(head: bytes) -> str:
+    """Single accents are taken for Western European. Whole words beyond ASCII are left to a detector."""
+    if not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    # A few accents among numbers fit many code pages; the commonest then wins.
-    fitting = from_bytes(head[:20_000], cp_isolation=["cp1252", "cp1250", "cp1251", "cp932", "gb18030"])
-    names = [name for match in fitting for name in match.could_be_from_charset]
-    return "cp1252" if "cp1252" in names or not names else names[0]
+    lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
+    best = from_bytes(lines[:20_000], cp_isolation=["cp1251", "cp1253", "gb18030", "cp932", "cp949"]).best()
+    return best.encoding if best else "cp1252"
 
 
 def decode(content: bytes) -> str:
