@@ -36,6 +36,10 @@ class ActiLifeHeader:
         match = re.search(pattern, self.banner, re.IGNORECASE)
         return match[1] if match else None
 
+    @property
+    def device(self) -> str | None:
+        return self.from_banner(r"created by (?:actigraph )?(\S+)")
+
     def mode_channels(self) -> list[str]:
         """The channels that the mode promises, in the order of their columns."""
         return ["axis1", *(name for name, bit in _MODE_BITS if (self.mode or 0) & bit)]

@@ -14,6 +14,7 @@ from streamaccel.errors import IncompleteInputError, InputError, quoted
 from streamaccel.intake import epoch_length
 from streamaccel.sources import ReadOptions, Source, SourceInfo
 
+from .agd_query import select
 from .checks import RowError, check_times, check_values
 
 PAGE_ROWS = 32_768
@@ -76,6 +77,10 @@ class AgdSource(Source):
                     raise self._diagnosis(error, list(wanted.values()), rows) from None
                 self.last_row = last
                 yield epochs
+
+    def query(self, query: str) -> Iterator[tuple[Any, ...]]:
+        with connected(self.path) as database:
+            yield from select(database, query)
 
     def progress(self) -> float:
         return self.share_read

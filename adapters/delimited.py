@@ -57,7 +57,7 @@ class DelimitedSource(Source):
             kind="ActiLife CSV" if header else "table",
             epoch_seconds=self.timing.epoch_seconds,
             channels=tuple(name for name in CHANNELS if name in self.roles),
-            device=header.from_banner(r"created by (?:actigraph )?(\S+)") if header else None,
+            device=header.device if header else None,
             serial=header.serial if header else None,
             limb=header.from_banner(r"limb: (\w+)") if header else None,
             notes=(*notes, *self.timing.notes),
@@ -125,9 +125,9 @@ class DelimitedSource(Source):
         return self.timing.epochs(table, columns, self.rows)
 
     def _note_empty_rows(self, text: bytes, rows: int) -> None:
-        if self.timing.start is not None and not self.remarks and rows:
+        if self.timing.start is not None and rows:
             if text.strip(b' ,;|\t"\r\n\x1a').count(b"\n") >= rows:
-                self.remarks.append(
+                self.remark(
                     "It has empty rows and no timestamps. Those rows are skipped; "
                     "if they stand for missing epochs, write NA in them, or all later times are early."
                 )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from streamaccel.errors import IncompleteInputError, InputError
-from streamaccel.reading.decoding import encoding_of
+from streamaccel.reading.decoding import decode, encoding_of
 
 GZIP_MARK = b"\x1f\x8b"
 CHUNK_BYTES = 1 << 21
@@ -30,6 +30,16 @@ class Chunk:
 
 def looks_like_text(head: bytes) -> bool:
     return head.startswith(GZIP_MARK) or b"\0" not in head or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
+
+
+def first_lines(head: bytes) -> list[str]:
+    """The lines with which a file begins, for telling its kind. The last may be cut."""
+    if head.startswith(GZIP_MARK):
+        try:
+            head = zlib.decompressobj(31).decompress(head, 8192)
+        except zlib.error:
+            return []
+    return decode(head).split("\n") if looks_like_text(head) else []
 
 
 class TextStream:

@@ -100,6 +100,56 @@ class NonwearEnded(PeriodEnded):
 
 
 @dataclass(frozen=True, slots=True)
+class BoutStarted(PeriodStarted):
+    """A bout begins. `kind` is `mvpa`, `vigorous`, or `sedentary_` and the shortest length."""
+
+    type = "bout_started"
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class BoutEnded(PeriodEnded):
+    """A bout is over."""
+
+    type = "bout_ended"
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class Artifact(Event):
+    """A minute with an impossible count. `replacement` has the counts that took its place, if any did."""
+
+    type = "artifact"
+    rank = 6
+    count: float
+    replacement: dict[str, float] | None
+    rule: Rule
+
+
+@dataclass(frozen=True, slots=True)
+class SedentaryBreak(Event):
+    """An active minute after a sedentary one. A day's first minute is not `counted` in that day."""
+
+    type = "sedentary_break"
+    rank = 6
+    count: float
+    counted: bool
+    rule: Rule
+
+
+@dataclass(frozen=True, slots=True)
+class DeliveryDecision(Event):
+    """Whether a day was in the post, which makes it invalid. `value` is its statistic or its probability."""
+
+    type = "delivery"
+    rank = 7
+    date: date
+    in_post: bool
+    value: float
+    rule: Rule
+
+
+@dataclass(frozen=True, slots=True)
 class DaySummary(Event):
     """A day is over, or the recording ends in it. `digest` is that of the day's input epochs."""
 

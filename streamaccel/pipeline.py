@@ -5,18 +5,27 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from .calendar import Calendar
+from .delivery.model_files import load_model
 from .epochs import AXES, axes_of
 from .errors import InputError
 from .machines import (
+    Artifacts,
+    Bouts,
+    Breaks,
+    BreakSettings,
     Collapse,
     CollapseSettings,
     CountDays,
     CountDaySettings,
     Intensity,
     Nonwear,
+    PredictedDelivery,
+    StatisticalDelivery,
     WearSettings,
     WearState,
 )
+from .machines.base import Both, Receiver
+from .machines.bouts import bout_definitions
 from .machines.day import DayJudge
 from .machines.digest import DayDigests
 from .machines.pulse import Pulse, PulseSettings
@@ -34,6 +43,19 @@ class Pipeline:
     stages: dict[str, Stage]
     days: DayJudge
     step: int
+    levels: tuple[str, ...]
+
+    def listen_to_inputs(self, receiver: Receiver) -> None:
+        """Has `receiver` pushed the epochs that the clock passes on."""
+        self.stages["digests"].next = Both(receiver, self.stages["digests"].next)
+
+    def listen_to_labels(self, receiver: Receiver) -> None:
+        """Has `receiver` pushed each block once all its labels are final."""
+        self.days.next = Both(receiver, self.days.next)
+
+    def report_days_only(self) -> None:
+        for stage in self.stages.values():
+            stage.reports = False
 
 
 def check_epoch_length(seconds: int) -> None:
@@ -64,6 +86,10 @@ def used_channels(protocol: Protocol, present: Sequence[str]) -> list[str]:
         signals["nonwear.signal"] = protocol.nonwear.signal
     if protocol.tables.hourly_signal:
         signals["tables.hourly_signal"] = protocol.tables.hourly_signal
+    if protocol.artifacts.action != "none":
+        signals["artifacts.signal"] = protocol.artifacts.signal
+    if protocol.delivery.method != "none":
+        signals["delivery signal"] = protocol.delivery.signal if protocol.delivery.method == "statistical" else "vm"
     for key, signal in signals.items():
         if missing := [axis for axis in axes_of(signal) if axis not in present]:
             raise InputError(
@@ -84,17 +110,33 @@ def build(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Ca
         "pulse": Pulse(PulseSettings(signal=watched), calendar),
     }
     flags = []
+    if protocol.artifacts.action != "none":
+        stages["artifacts"] = Artifacts(protocol.artifacts, calendar)
     if judges_wear:
         stages["nonwear"] = Nonwear(protocol.nonwear, calendar)
         flags.append(("nonwear", NONWEAR))
-    stages["state"] = WearState(WearSettings(flags=tuple(flags)), calendar)
+    erasing = "artifact" if protocol.artifacts.action == "nonwear" else None
+    if erasing:
+        flags.append((erasing, NONWEAR))
+    stages["state"] = WearState(WearSettings(flags=tuple(flags), erasing=erasing), calendar)
     stages["intensity"] = Intensity(protocol.intensity, calendar)
-    day_settings = CountDaySettings(day=protocol.day, intensity=protocol.intensity, tables=protocol.tables)
+    for definition in bout_definitions(protocol.bouts, protocol.intensity):
+        stages[f"{definition.kind}_bouts"] = Bouts(definition, calendar)
+    if light := protocol.intensity.lowest["light"]:
+        stages["breaks"] = Breaks(BreakSettings(signal=protocol.intensity.judged_signal, threshold=light), calendar)
+    day_settings = CountDaySettings(
+        day=protocol.day, intensity=protocol.intensity, tables=protocol.tables, artifacts=protocol.artifacts
+    )
     days = stages["days"] = CountDays(day_settings, calendar)
     days.digest_of = digests.pop
+    if protocol.delivery.method == "statistical":
+        stages["delivery"] = StatisticalDelivery(protocol.delivery, calendar)
+    elif protocol.delivery.method != "none":
+        model = load_model(protocol.delivery.method, context.delivery_models)
+        stages["delivery"] = PredictedDelivery(protocol.delivery, calendar, model)
     for stage, following in pairwise(stages.values()):
         stage.next = following
-    return Pipeline(stages, days, 60)
+    return Pipeline(stages, days, 60, ("sedentary", *protocol.intensity.lowest))
 
 
 def cautions(protocol: Protocol, epoch_seconds: int, context: Context) -> list[tuple[str, str]]:

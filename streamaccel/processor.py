@@ -17,7 +17,6 @@ from .errors import StreamaccelError
 from .events import DataWarning, Event, RecordingEnded, RecordingStarted
 from .intake import EpochsLike, as_epochs
 from .machines import Clock, ClockSettings, Machine
-from .machines.base import Receiver
 from .machines.clock import first_channels
 from .machines.state import FORMAT_VERSION, decode, encode, reading_snapshot
 from .pipeline import build, cautions, check_epoch_length, used_channels, wanted_channels
@@ -88,10 +87,6 @@ class Processor:
         """What is known and suspected so far."""
         return status_of(self._clock, self._pipeline)
 
-    def send_labels_to(self, receiver: Receiver) -> None:
-        """Has `receiver` pushed each block of minutes once all its labels are final."""
-        next(reversed(self._pipeline.stages.values())).next = receiver
-
     def snapshot(self) -> dict[str, Any]:
         """All state, in plain JSON types. Its size does not grow with the recording."""
         return {
@@ -136,7 +131,9 @@ class Processor:
             channels=list(self._clock.channels),
             zone=self._calendar.zone,
             protocol=self.protocol.model_dump(mode="json"),
-            context=self.context.model_dump(mode="json", exclude_defaults=True, exclude={"participant"}),
+            context=self.context.model_dump(
+                mode="json", exclude_defaults=True, exclude={"participant", "delivery_models"}
+            ),
         )
         notes = cautions(self.protocol, self.epoch_seconds, self.context)
         return [started, *(DataWarning(time, code, message, {}) for code, message in notes)]

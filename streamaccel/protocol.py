@@ -14,8 +14,11 @@ from pydantic import BaseModel, field_validator
 from .errors import ProtocolError, nearest, quoted, unreadable
 from .reading.decoding import decode
 from .settings import (
+    ArtifactSettings,
+    BoutSettings,
     ChoiActilifeNonwear,
     DaySettings,
+    DeliverySettings,
     IntensitySettings,
     NonwearSettings,
     ParticipantSettings,
@@ -37,8 +40,11 @@ class Protocol(Settings):
     name: str = setting("custom", "Shown with the results.")
     description: str = setting("", "What the protocol is for.")
     day: DaySettings = DaySettings()
+    artifacts: ArtifactSettings = ArtifactSettings()
     nonwear: NonwearSettings = ChoiActilifeNonwear()
     intensity: IntensitySettings = IntensitySettings()
+    bouts: BoutSettings = BoutSettings()
+    delivery: DeliverySettings = DeliverySettings()
     participant: ParticipantSettings = ParticipantSettings()
     tables: TableSettings = TableSettings()
 

@@ -63,6 +63,14 @@ class Source(ABC):
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
         """The epochs in the file's order, a bounded number at a time, with at least these of its channels."""
 
+    def remark(self, caution: str) -> None:
+        if caution not in self.remarks:
+            self.remarks.append(caution)
+
+    def query(self, query: str) -> Iterator[tuple[Any, ...]]:
+        """For a database: the names of the columns of a SELECT, then its rows."""
+        raise InputError("Only AGD files can be queried.")
+
     def progress(self) -> float:
         """The share of the file that has been read, for the progress bar."""
         return 0.0
@@ -110,3 +118,8 @@ def open_source(path: Path, options: ReadOptions) -> Source:
 def blocks_of(source: Source, channels: Collection[str]) -> Iterator[Epochs]:
     with reading(source.path):
         yield from source.blocks(channels)
+
+
+def query_source(source: Source, query: str) -> Iterator[tuple[Any, ...]]:
+    with reading(source.path):
+        yield from source.query(query)

@@ -45,7 +45,8 @@ def of_type(events, name):
 
 def periods(events, kind, start=MONDAY):
     """Periods as (first minute, minutes), counted from `start`."""
-    return [((each.start - start).total_seconds() / 60, each.minutes) for each in of_type(events, f"{kind}_ended")]
+    ended = of_type(events, f"{kind}_ended") or [each for each in of_type(events, "bout_ended") if each.kind == kind]
+    return [((each.start - start).total_seconds() / 60, each.minutes) for each in ended]
 
 
 def figures(events, name):

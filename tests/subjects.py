@@ -26,12 +26,21 @@ MACHINES = {
     "choi-actilife": (m.Nonwear, s.ChoiActilifeNonwear(min_period_len=20, min_window_len=5), 60),
     "state": (m.WearState, m.WearSettings(), 60),
     "intensity": (m.Intensity, s.IntensitySettings(cut_points="sasaki-vm3"), 60),
+    "replace": (m.Artifacts, s.ArtifactSettings(action="replace", signal="sum", threshold=7000), 60),
+    "exclude": (m.Artifacts, s.ArtifactSettings(action="exclude-day"), 60),
+    "window bouts": (m.Bouts, m.BoutDefinition(lower=800, tolerance=2, tol_lower=1), 60),
+    "nci bouts": (m.Bouts, m.BoutDefinition(method="nci", upper=99, tolerance=2, distinct_days=True), 60),
+    "actilife bouts": (m.Bouts, m.BoutDefinition(method="actilife", lower=100, tolerance=3, signal="vm"), 60),
+    "breaks": (m.Breaks, m.BreakSettings(), 60),
+    "statistical": (m.StatisticalDelivery, s.DeliverySettings(method="statistical", wear_threshold=50), 60),
+    "predicted": (m.PredictedDelivery, s.DeliverySettings(method="glm"), 60),
     "days": (m.CountDays, m.CountDaySettings(tables=s.TableSettings(detail=3)), 60),
 }
 
 # name: (protocol, seconds)
 PROTOCOLS = {name: (protocol(name), 60) for name in preset_names()} | {
     "parts": (protocol("nci", intensity__epoch_seconds=30, intensity__cut_points="butte-vm"), 15),
+    "erasing": (protocol(artifacts__action="nonwear", intensity__epoch_seconds=30, delivery__method="glm"), 30),
     "zoned": (protocol("physical-activity", day__tz="America/Chicago", day__start="01:30"), 30),
 }
 

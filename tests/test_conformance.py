@@ -5,7 +5,7 @@ import importlib.util
 import pytest
 from helpers import SHARED, require
 
-GROUPS = {"nonwear"}
+GROUPS = {"nonwear", "bouts", "daily", "summary", "delivery", "command"}
 CHECKER = SHARED / "conformance" / "check.py"
 CASES = [None]
 if CHECKER.exists():

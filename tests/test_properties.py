@@ -11,6 +11,7 @@ from subjects import MACHINES, PROTOCOLS, awkward
 import streamaccel as sa
 from streamaccel import machines
 from streamaccel.calendar import clock_reading
+from streamaccel.machines.base import Both, Discard
 from streamaccel.machines.stage import Labeller
 
 SEEDS = range(4)
@@ -39,7 +40,7 @@ def outcome(subject, seed, cuts=lambda size: [], restore_every=None):
         if restore_every and number % restore_every == 0:
             machine = type(machine).restore(through_json(machine.snapshot()))
         if isinstance(machine, sa.Processor):
-            machine.send_labels_to(collector)
+            machine._pipeline.days.next = Both(collector, machine._pipeline.stages.get("delivery") or Discard())
         else:
             machine.next = collector
         one = last - first == 1
@@ -76,7 +77,8 @@ def test_events_are_ordered_and_account_for_all_time(name, seed):
     order = [(event.time, event.rank) for event in events]
     assert order == sorted(order)
     assert (events[0].type, events[-1].type) == ("recording_started", "recording_ended")
-    assert len(of_type(events, "nonwear_started")) == len(of_type(events, "nonwear_ended"))
+    for kind in ("nonwear", "bout"):
+        assert len(of_type(events, f"{kind}_started")) == len(of_type(events, f"{kind}_ended"))
     assert [sa.events.Event.from_dict(through_json(event.to_dict())) for event in events] == events
     for day in of_type(events, "day"):
         states = sum(day.figures[f"{state}_min"] for state in ("wear", "nonwear", "sleep", "invalid"))

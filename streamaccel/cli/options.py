@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +21,14 @@ DayStart = Annotated[str | None, Option("--day-start", metavar="HH:MM", help="Wh
 DateOrder = Annotated[
     str | None, Option("--date-order", metavar="dmy|mdy", help="For files that cannot settle day and month.")
 ]
+DeliveryModels = Annotated[
+    Path | None, Option("--delivery-models", metavar="DIR", help="PhysicalActivity's folder delivery_models.")
+]
+
+
+class Format(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
 
 
 def keywords(given: dict[str, Any]) -> "StudyKeywords":

@@ -16,6 +16,9 @@ def run(
     tz: options.Zone = None,
     day_start: options.DayStart = None,
     date_order: options.DateOrder = None,
+    delivery_models: options.DeliveryModels = None,
+    epochs: Annotated[bool, typer.Option("--epochs", help="Also write each epoch with its labels.")] = False,
+    epochs_format: Annotated[options.Format | None, typer.Option(help="Their format. Default: csv.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")] = False,
 ) -> None:
     """Replay recordings into an event log for each, and tables of days and participants."""
@@ -28,7 +31,14 @@ def run(
     plan = make_plan(protocol, keywords)
     files = find_files(inputs)
     with progress_bar(len(files)) as progress:
-        cohort = run_cohort(files, plan, out, overwrite=overwrite, progress=progress)
+        cohort = run_cohort(
+            files,
+            plan,
+            out,
+            overwrite=overwrite,
+            epochs_format=epochs_format or ("csv" if epochs else None),
+            progress=progress,
+        )
     if cohort.participants:
         show_cohort(cohort, plan.protocol)
     for problem in cohort.problems:

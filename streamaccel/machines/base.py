@@ -44,6 +44,25 @@ class Discard:
         pass
 
 
+class Both:
+    """A receiver that stands for two."""
+
+    def __init__(self, first: Receiver, second: Receiver) -> None:
+        self.receivers = (first, second)
+
+    def push(self, block: Block) -> None:
+        for receiver in self.receivers:
+            receiver.push(block)
+
+    def interrupt(self) -> None:
+        for receiver in self.receivers:
+            receiver.interrupt()
+
+    def close(self) -> None:
+        for receiver in self.receivers:
+            receiver.close()
+
+
 class Collector(Discard):
     """A receiver that keeps all labelled epochs, for callers whose recording is in memory anyway."""
 

@@ -14,7 +14,7 @@ from ..epochs import Block
 from ..events import DaySummary, Figures
 from ..settings import DaySettings, Settings
 from .stage import Backlog, Stage
-from .wear import MISSING
+from .wear import MISSING, WEAR
 
 
 class DayStage(Stage):
@@ -32,7 +32,12 @@ class DayStage(Stage):
     def sum_up(self, day: Day, block: Block, now: int) -> None:
         """Takes a day's epochs, from the first recorded to the last. `now` is when that became known."""
 
+    def conclude(self) -> None:
+        """Called after the last day."""
+
     def push(self, block: Block) -> None:
+        if "state" not in block.columns:
+            block = block.adding("state", np.full(block.size, WEAR, np.int8))
         if self.backlog.size and block.start > self.reached:
             day = self._current_day()
             if block.start >= day.end:
@@ -53,6 +58,8 @@ class DayStage(Stage):
     def close(self) -> None:
         if self.backlog.size:
             self._roll_over(self._current_day(), self.reached)
+        if self.reached:
+            self.conclude()
         self.next.close()
 
     def _current_day(self) -> Day:

@@ -5,7 +5,7 @@ import numpy as np
 from ..calendar import DAY_SECONDS, Calendar, Day
 from ..epochs import AXES, SIGNALS, Array, Block, axes_of
 from ..events import Figures
-from ..settings import DaySettings, IntensitySettings, Settings, TableSettings
+from ..settings import ArtifactSettings, DaySettings, IntensitySettings, Settings, TableSettings
 from .day import DayJudge
 from .intensity import Intensity
 from .wear import INVALID, MISSING, NONWEAR, SLEEP, WEAR
@@ -17,6 +17,7 @@ class CountDaySettings(Settings):
     day: DaySettings = DaySettings()
     intensity: IntensitySettings = IntensitySettings()
     tables: TableSettings = TableSettings()
+    artifacts: ArtifactSettings = ArtifactSettings()
 
 
 def state_minutes(block: Block) -> list[float]:
@@ -41,11 +42,12 @@ class CountDays(DayJudge):
         self.level_count = len(lowest) + 1
         self.groups = _groups(lowest, self.detail)
         self.intensity = settings.intensity
+        self.artifacts = settings.artifacts
+        if self.artifacts.action == "exclude-day":
+            self.values["artifact_threshold"] = self.artifacts.threshold
         self.needs = axes_of(self.signal)
 
     def push(self, block: Block) -> None:
-        if "state" not in block.columns:
-            block = block.adding("state", np.full(block.size, WEAR, np.int8))
         super().push(block if "level" in block.columns else Intensity(self.intensity).label(block))
 
     def sum_up(self, day: Day, block: Block, now: int) -> None:
@@ -70,6 +72,7 @@ class CountDays(DayJudge):
         levels = self._worn_levels(block, worn)
         level_minutes = self._by_group(levels, None, block.columns["level"].shape[1])
         figures |= {f"{group}_min": value for group, value in level_minutes.items()}
+        figures |= _flag_figures(day, block)
         if self.detail > 1:
             figures |= {f"counts_{name}": total for name, total in counts.items()}
             figures |= {f"cpm_{name}": ratio(total, wear) for name, total in counts.items()}
@@ -80,7 +83,9 @@ class CountDays(DayJudge):
             figures |= _peaks(names, signals, block.columns["state"] == MISSING)
         if self.detail > 2:
             figures |= self._hourly_means(day, block)
-        self.report(day, figures, now)
+        excluded = self.artifacts.action == "exclude-day" and figures.get("artifact_min")
+        reasons = [f"artifact: {excluded:g} min with {self.artifacts.threshold} counts or more"] if excluded else []
+        self.report(day, figures, now, *reasons)
 
     def _worn_levels(self, block: Block, worn: Array) -> Array:
         """Each part's level, or one above the highest where it does not count."""
@@ -105,6 +110,21 @@ class CountDays(DayJudge):
 
 def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
+
+
+def _flag_figures(day: Day, block: Block) -> Figures:
+    figures: dict[str, int] = {}
+    for name, flags in block.columns.items():
+        if name.endswith("_bout"):
+            figures[f"{name}_min"] = int(np.count_nonzero(flags))
+            figures[f"{name}s"] = int(np.count_nonzero(flags[1:] > flags[:-1]) + flags[0])
+    if "mvpa_bout_min" in figures:
+        figures["guideline_min"] = figures["mvpa_bout_min"] + figures.get("vigorous_bout_min", 0)
+    if "break" in block.columns:
+        figures["sedentary_breaks"] = int(np.count_nonzero(block.columns["break"][block.start == day.start :]))
+    if "artifact" in block.columns:
+        figures["artifact_min"] = int(np.count_nonzero(block.columns["artifact"]))
+    return dict(figures)
 
 
 def _axes_in(block: Block) -> list[str]:

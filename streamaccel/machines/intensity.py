@@ -25,5 +25,6 @@ class Intensity(Stage):
         counts = block.parts(self.signal)
         if self.rounds_up:
             counts = np.ceil(counts)
-        per_minute = counts * counts.shape[1]
+        # Rounded, so that a replaced minute shared out among its parts adds up again.
+        per_minute = counts if counts.shape[1] == 1 else (counts * counts.shape[1]).round(9)
         return block.adding("level", self.lowest.searchsorted(per_minute, "right").astype(np.int8))

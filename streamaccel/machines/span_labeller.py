@@ -57,7 +57,6 @@ class SpanLabeller(RuleLabeller):
         super().__init__(settings, calendar, rule)
         self.column = column
         self.span_start: int | None = None
-        self.reports = True
 
     def started(self, time: datetime) -> Event | None:
         return None

@@ -18,6 +18,7 @@ class Stage(Machine):
 
     STATE = "own_clock"
     needs: tuple[str, ...] = ()
+    reports = True  # whether it makes events for single periods and minutes
 
     def __init__(self, settings: Settings, calendar: Calendar | None = None, epoch_seconds: int = 60) -> None:
         super().__init__(settings, calendar)
@@ -148,7 +149,10 @@ class Labeller(Stage):
             undecided = self.position - self.settled()
             if undecided >= self.HOLD_LIMIT:
                 self._warn_of_limit()
-            if undecided >= self.HOLD_LIMIT or self.position == day_end:
+                self._stop()
+                self._release(self.backlog.size - (block.size - done))
+                undecided = 0
+            elif self.position == day_end:
                 self._stop()
                 undecided = 0
         self._release(self.backlog.size - undecided)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..calendar import Calendar
-from ..epochs import Block
+from ..epochs import AXES, Array, Block
 from ..settings import Settings
 from .stage import Stage
 
@@ -11,10 +11,19 @@ WEAR, NONWEAR, SLEEP, INVALID, MISSING = range(5)
 STATE_NAMES = ("wear", "nonwear", "sleep", "invalid", "gap")
 
 
+def worn(block: Block) -> Array:
+    """Which minutes are wear: all, where no state has been given."""
+    return np.asarray(block.columns["state"] == WEAR) if "state" in block.columns else np.ones(block.size, bool)
+
+
 class WearSettings(Settings):
-    """`flags` pairs each flag column with the state that it gives. A later one wins."""
+    """`flags` pairs each flag column with the state that it gives. A later one wins.
+
+    Minutes with the flag `erasing` lose their counts.
+    """
 
     flags: tuple[tuple[str, int], ...] = ()
+    erasing: str | None = None
 
 
 class WearState(Stage):
@@ -22,10 +31,14 @@ class WearState(Stage):
 
     def __init__(self, settings: WearSettings, calendar: Calendar | None = None) -> None:
         super().__init__(settings, calendar)
-        self.flags = settings.flags
+        self.flags, self.erasing = settings.flags, settings.erasing
 
     def push(self, block: Block) -> None:
         state = np.zeros(block.size, np.int8)
         for column, meaning in self.flags:
             state[block.columns[column]] = meaning
-        self.next.push(block.adding("state", state))
+        block = block.adding("state", state)
+        if self.erasing and block.columns[self.erasing].any():
+            kept = ~block.columns[self.erasing]
+            block.columns |= {name: (each.T * kept).T for name, each in block.columns.items() if name.startswith(AXES)}
+        self.next.push(block)

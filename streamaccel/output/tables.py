@@ -1,11 +1,12 @@
 """The tables, as folds over one recording's events."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from ..calendar import WEEKDAYS
-from ..events import DataWarning, DaySummary, Event, Gap, PeriodEnded, RecordingStarted
+from ..events import BoutEnded, DataWarning, DaySummary, DeliveryDecision, Event, Gap, PeriodEnded, RecordingStarted
 from ..protocol import Protocol
 from .averages import participant_figures
 
@@ -44,9 +45,11 @@ class Fold:
         for event in events:
             match event:
                 case PeriodEnded():
-                    self.periods.append((event.start, event.time, event.type.removesuffix("_ended"), event.minutes))
+                    self.periods.append((event.start, event.time, _kind(event), event.minutes))
                 case DaySummary():
                     self.days.append(event)
+                case DeliveryDecision(in_post=True):
+                    self.days = [_posted(day, event) if day.date == event.date else day for day in self.days]
                 case Gap():
                     self.periods.append((event.time, event.end, "gap", event.minutes))
                 case DataWarning():
@@ -78,6 +81,15 @@ class Fold:
         }
         who = {"participant": self.started.participant}
         return {name: [who | row for row in rows] for name, rows in tables.items()}
+
+
+def _kind(event: PeriodEnded) -> str:
+    return f"{event.kind}_bout" if isinstance(event, BoutEnded) else event.type.removesuffix("_ended")
+
+
+def _posted(day: DaySummary, decision: DeliveryDecision) -> DaySummary:
+    reason = f"in the post (delivery method {decision.rule['method']})"
+    return replace(day, valid=False, reason=f"{reason}; {day.reason}" if day.reason else reason)
 
 
 def _day_row(day: DaySummary) -> Row:

@@ -14,4 +14,5 @@ class Context(Settings):
     serial: str | None = None
     limb: str | None = None
     notes: tuple[str, ...] = ()
+    delivery_models: str | None = None  # a path, and so the one thing that the log leaves out
     read_options: dict[str, Any] | None = None

@@ -51,6 +51,7 @@ def run_cohort(
     out: Path,
     *,
     overwrite: bool = False,
+    epochs_format: str | None = None,
     progress: Callable[[float], None] = lambda files_done: None,
 ) -> Cohort:
     """A file that cannot be used is reported in its outcome, and the rest are finished."""
@@ -60,7 +61,7 @@ def run_cohort(
         if folder.results() and not overwrite:
             raise OutputError(f"{out}: It already holds results. Choose another --out, or pass --overwrite.")
         with folder.overwritten() if overwrite else nullcontext():
-            cohort = Cohort(folder, list(_outcomes(files, Job(plan, folder), progress)))
+            cohort = Cohort(folder, list(_outcomes(files, Job(plan, folder, epochs_format), progress)))
             if cohort.participants:
                 _publish(cohort, plan)
     return cohort

@@ -15,7 +15,14 @@ from .inputs import WORK_FOLDER
 
 _RESULTS = (
     *(f"{table}.csv" for table in LEADING_COLUMNS),
-    *("protocol.toml", "run.json", "events/*.jsonl", f"{WORK_FOLDER}/summaries/*.json"),
+    *(
+        "protocol.toml",
+        "run.json",
+        "events/*.jsonl",
+        "epochs/*.csv",
+        "epochs/*.parquet",
+        f"{WORK_FOLDER}/summaries/*.json",
+    ),
 )
 
 
@@ -30,12 +37,17 @@ class ResultsFolder:
     def log(self, participant: str) -> Path:
         return self.path / "events" / f"{file_name(participant)}.jsonl"
 
+    def epochs(self, participant: str, kind: str) -> Path:
+        return self.path / "epochs" / f"{file_name(participant)}.{kind}"
+
     def summary(self, participant: str) -> Path:
         return self.work / "summaries" / f"{file_name(participant)}.json"
 
     def results(self) -> list[Path]:
         """The files here that a run or a watcher writes. Any others are the user's, and are never touched."""
-        return [path for pattern in _RESULTS for path in sorted(self.path.glob(pattern))]
+        found = [path for pattern in _RESULTS for path in sorted(self.path.glob(pattern))]
+        logged = {path.stem for path in found if path.suffix == ".jsonl"}
+        return [path for path in found if path.parent != self.path / "epochs" or path.stem in logged]
 
     def refuse_inputs_among_results(self, inputs: Iterable[Path]) -> None:
         results = {path.resolve() for path in self.results()}

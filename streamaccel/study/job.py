@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +27,7 @@ class Outcome:
 class Job:
     plan: Plan
     folder: ResultsFolder
+    epochs_format: str | None = None
 
     def __call__(self, path: Path, progress: Callable[[float], None] | None = None) -> Outcome:
         outcome = Outcome(str(path))
@@ -39,7 +41,13 @@ class Job:
 
     def _record(self, recording: Recording, progress: Callable[[float], None] | None) -> None:
         fold, chain = Fold(), Chain()
-        with replacing(self.folder.log(recording.participant)) as partial, partial.open("wb") as log:
+        with ExitStack() as files:
+            log = files.enter_context(files.enter_context(replacing(self.folder.log(recording.participant))).open("wb"))
+            if self.epochs_format:
+                from ..output.epochs import EpochLabels, table_file
+
+                path = self.folder.epochs(recording.participant, self.epochs_format)
+                EpochLabels(recording.processor, files.enter_context(table_file(path, recording.processor._calendar)))
             for events in recording.batches():
                 log.write(chain.extend(events))
                 fold.add(events)

@@ -1,8 +1,11 @@
 """The keyword options that the library's functions and the command line share, and the plan they make."""
 
 from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any, TypedDict
 
+from ..delivery.model_files import load_model
 from ..errors import ProtocolError, nearest, quoted
 from ..protocol import Protocol, ProtocolLike
 from ..settings.problems import explained
@@ -18,6 +21,7 @@ class StudyKeywords(ReadKeywords, total=False):
     settings: Mapping[str, Any] | None
     tz: str | None
     day_start: str | None
+    delivery_models: str | PathLike[str] | None
 
 
 def _given(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,4 +42,7 @@ def make_plan(protocol: ProtocolLike | None, options: StudyKeywords) -> Plan:
     changes |= {key: given[name] for name, key in (("tz", "day.tz"), ("day_start", "day.start")) if name in given}
     chosen = Protocol.load(protocol or DEFAULT_PROTOCOL)
     read = read_options({name: value for name, value in given.items() if name in ReadKeywords.__annotations__})
-    return Plan(chosen.with_settings(changes) if changes else chosen, read)
+    chosen = chosen.with_settings(changes) if changes else chosen
+    models = str(Path(given["delivery_models"]).resolve()) if "delivery_models" in given else None
+    load_model(chosen.delivery.method, models)  # missing files are refused once, before any work
+    return Plan(chosen, read, models)

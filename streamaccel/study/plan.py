@@ -46,6 +46,7 @@ class Recording:
 class Plan:
     protocol: Protocol
     read: ReadOptions = field(default_factory=ReadOptions)
+    delivery_models: str | None = None
 
     def processor(self, participant: str, info: SourceInfo) -> Processor:
         context = Context(
@@ -55,6 +56,7 @@ class Plan:
             serial=info.serial,
             limb=info.limb,
             notes=info.notes,
+            delivery_models=self.delivery_models,
             read_options=self.read.model_dump(mode="json", exclude_defaults=True) or None,
         )
         return Processor(self.protocol, info.epoch_seconds, context=context)

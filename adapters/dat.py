@@ -1,0 +1,83 @@
+"""Legacy `.dat` files: ActiLife's header, then values between blanks. Lines are not epochs."""
+
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from streamaccel.epochs import Array, Epochs
+from streamaccel.errors import IncompleteInputError, InputError, quoted
+from streamaccel.sources import ReadOptions, Source, SourceInfo
+
+from .actilife_header import read_header
+from .checks import RowError
+from .text_stream import TextStream, first_lines
+from .timing import find_timing, settle_order
+
+FAULT = 32_767
+_WRONG = re.compile(rb"(?<!\S)(?!\d{1,9}(?!\S))\S+")
+
+
+class DatSource(Source):
+    priority = 50
+    suffixes = (".dat", ".dat.gz")
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        lines = first_lines(head)
+        header = read_header(lines)
+        first = next(filter(str.strip, lines[header.lines :]), "") if header else ""
+        return re.match(r" *\d+ +-?\d+( |$)", first) is not None
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        super().__init__(path, options)
+        self.stream = TextStream(path)
+        header = read_header(self.stream.head_lines)
+        if header is None:
+            raise IncompleteInputError("The header is cut short. Copy the file again.")
+        order, notes = settle_order([], list, header, options, "")
+        self.timing = find_timing({}, order, None, header)
+        self.offset, self.line, self.rows = self.stream.start_of_line(header.lines), header.lines + 1, 0
+        self.spare: list[float] = []  # the values of an epoch that goes on in the next chunk
+        self.info = SourceInfo(
+            kind="ActiGraph .dat",
+            epoch_seconds=header.epoch_seconds,
+            channels=tuple(header.mode_channels()),
+            device=header.device,
+            serial=header.serial,
+            notes=tuple(notes),
+        )
+
+    def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
+        names = self.info.channels
+        for chunk in self.stream.chunks(self.offset):
+            values = np.concatenate([self.spare, self._values(chunk.text.replace(b"\x1a", b" "), chunk.end)])
+            whole = len(values) - len(values) % len(names)
+            columns = dict(zip(names, values[:whole].reshape(-1, len(names)).T, strict=True))
+            try:
+                epochs = self.timing.epochs(columns, columns, self.rows)
+            except RowError as error:
+                raise InputError(error.problem) from None
+            if FAULT in columns["axis1"]:
+                self.remark(
+                    f"It has counts of {FAULT}, which mark a fault. The setting artifacts.action deals with them."
+                )
+            self.spare = values[whole:].tolist()
+            self.offset, self.line, self.rows = chunk.end, self.line + chunk.text.count(b"\n"), self.rows + len(epochs)
+            yield epochs
+        if self.spare:
+            self.remark("Its last epoch lacks some of its values, and is left out.")
+
+    def progress(self) -> float:
+        return self.stream.share_read
+
+    def _values(self, text: bytes, end: int) -> Array:
+        if wrong := _WRONG.search(text):
+            is_last = not text[wrong.end() :].strip() and not any(each.text.strip() for each in self.stream.chunks(end))
+            if not (is_last and re.fullmatch(rb"-\d+", wrong[0])):
+                problem = f"{quoted(wrong[0].decode())} is not a count. Correct it, or download the monitor again."
+                raise InputError(problem, place=f"line {self.line + len(text[: wrong.start() + 1].splitlines()) - 1}")
+            self.remark("It ends in a negative value, as some downloads do. That value is left out.")
+            text = text[: wrong.start()]
+        return np.array(text.split(), np.float64)
