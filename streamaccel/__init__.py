@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 __all__ = [
+    "Context",
     "Epoch",
     "InputError",
     "Processor",
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .errors import InputError, ProtocolError, StreamaccelError
     from .processor import Processor
     from .protocol import Protocol
+    from .settings.context import Context
     from .status import Status
     from .study.api import Result, read, replay, run
 
@@ -32,6 +34,7 @@ _HOMES = {
     "errors": ("InputError", "ProtocolError", "StreamaccelError"),
     "processor": ("Processor",),
     "protocol": ("Protocol",),
+    "settings.context": ("Context",),
     "status": ("Status",),
     "study.api": ("Result", "read", "replay", "run"),
 }

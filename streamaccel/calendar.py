@@ -8,9 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import cache
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from .errors import ProtocolError, nearest, quoted
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 ORIGIN = datetime(1970, 1, 1)
 DAY_SECONDS = 86_400
@@ -85,6 +89,19 @@ class Calendar:
             return 0
         local = (_UTC_ORIGIN + timedelta(0, instant)).astimezone(self._tzinfo)
         return (local.utcoffset() or timedelta()) // _SECOND
+
+    def readings(self, instants: "NDArray[Any]") -> "NDArray[Any]":
+        """What the local clock shows at each of some rising instants."""
+        shifted = instants.copy()
+        first = 0
+        while first < len(instants) and self._tzinfo:
+            # An offset lasts for weeks, so one that is the same a day later has not changed between.
+            last = int(instants.searchsorted(instants[first] + DAY_SECONDS))
+            offset = self.offset(int(instants[first]))
+            steady = offset == self.offset(int(instants[last - 1]))
+            shifted[first:last] += offset if steady else [self.offset(each) for each in instants[first:last].tolist()]
+            first = last
+        return shifted
 
     def instant(self, reading: int, fold: int = 0) -> int:
         """When the local clock shows `reading`. In a repeated hour, `fold` 1 is the second time."""

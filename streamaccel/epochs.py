@@ -49,6 +49,10 @@ _OTHER_NAMES = {
 _CHANNEL_BY_NAME = {name.replace("_", ""): name for name in CHANNELS} | {
     other: name for name, others in _OTHER_NAMES.items() for other in others.split()
 }
+PARTICIPANT_NAMES = (
+    *("participant", "participantid", "subject", "subjectid", "pid", "seqn", "person", "personid", "patient"),
+    *("patientid", "recordid", "id"),
+)
 TIME_NAMES = ("timestamp", "datetime", "datatimestamp", "dateandtime", "datetimestamp", "ts")
 
 

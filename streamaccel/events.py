@@ -100,6 +100,21 @@ class NonwearEnded(PeriodEnded):
 
 
 @dataclass(frozen=True, slots=True)
+class SleepStarted(PeriodStarted):
+    """A sleep period begins."""
+
+    type = "sleep_started"
+
+
+@dataclass(frozen=True, slots=True)
+class SleepEnded(PeriodEnded):
+    """A sleep period is over."""
+
+    type = "sleep_ended"
+    figures: Figures
+
+
+@dataclass(frozen=True, slots=True)
 class BoutStarted(PeriodStarted):
     """A bout begins. `kind` is `mvpa`, `vigorous`, or `sedentary_` and the shortest length."""
 
@@ -174,6 +189,18 @@ class DataWarning(Event):
     code: str
     message: str
     values: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class QualityFinding(Event):
+    """The recording is not what the participants table planned."""
+
+    type = "quality"
+    rank = 3
+    check: str
+    planned: str
+    found: str
+    message: str
 
 
 @dataclass(frozen=True, slots=True)

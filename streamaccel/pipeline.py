@@ -1,44 +1,31 @@
 """Chooses and chains the machines that a protocol calls for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from . import machines as m
 from .calendar import Calendar
 from .delivery.model_files import load_model
-from .epochs import AXES, axes_of
-from .errors import InputError
-from .machines import (
-    Artifacts,
-    Bouts,
-    Breaks,
-    BreakSettings,
-    Collapse,
-    CollapseSettings,
-    CountDays,
-    CountDaySettings,
-    Intensity,
-    Nonwear,
-    PredictedDelivery,
-    StatisticalDelivery,
-    WearSettings,
-    WearState,
-)
+from .machines import iscole
 from .machines.base import Both, Receiver
 from .machines.bouts import bout_definitions
 from .machines.day import DayJudge
 from .machines.digest import DayDigests
 from .machines.pulse import Pulse, PulseSettings
 from .machines.stage import Stage
-from .machines.wear import NONWEAR
+from .machines.wear import NONWEAR, SLEEP
 from .protocol import Protocol
-from .settings import Settings
+from .requirements import intensity_seconds
+from .settings import IntensitySettings, Settings
 from .settings.context import Context
+
+Stages = Iterator[tuple[str, Stage]]
 
 
 @dataclass(slots=True)
 class Pipeline:
-    """`stages` by the names that snapshots know them by, in order. `days` ends the labelling."""
+    """`stages` in order, by the names that snapshots know them by. `days` ends the labelling."""
 
     stages: dict[str, Stage]
     days: DayJudge
@@ -58,92 +45,78 @@ class Pipeline:
             stage.reports = False
 
 
-def check_epoch_length(seconds: int) -> None:
-    if not isinstance(seconds, int) or seconds < 1:
-        raise InputError(f"An epoch lasts a whole number of seconds, not {seconds!r}.")
-    if seconds > 60:
-        raise InputError(
-            f"Its epochs last {seconds} s, but the methods judge minutes. Export epochs of 60 s or shorter."
-        )
-    if 60 % seconds:
-        raise InputError(f"Its epochs of {seconds} s do not add up to a minute. Export them as 1, 10 or 60 s.")
-
-
-def intensity_seconds(protocol: Protocol, epoch_seconds: int) -> int:
-    wanted = protocol.intensity.epoch_seconds
-    return epoch_seconds if wanted % epoch_seconds else wanted
-
-
-def wanted_channels(protocol: Protocol) -> tuple[str, ...]:
-    """The channels that are used where a recording has them."""
-    return (*AXES, "steps")
-
-
-def used_channels(protocol: Protocol, present: Sequence[str]) -> list[str]:
-    """Those of a recording's channels that the protocol uses. Refuses one that lacks what it needs."""
-    signals = {"intensity.signal": protocol.intensity.judged_signal}
-    if protocol.nonwear.method != "none":
-        signals["nonwear.signal"] = protocol.nonwear.signal
-    if protocol.tables.hourly_signal:
-        signals["tables.hourly_signal"] = protocol.tables.hourly_signal
-    if protocol.artifacts.action != "none":
-        signals["artifacts.signal"] = protocol.artifacts.signal
-    if protocol.delivery.method != "none":
-        signals["delivery signal"] = protocol.delivery.signal if protocol.delivery.method == "statistical" else "vm"
-    for key, signal in signals.items():
-        if missing := [axis for axis in axes_of(signal) if axis not in present]:
-            raise InputError(
-                f"The protocol's {key} is {signal}, which needs {' and '.join(missing)}, but the recording has "
-                f"{', '.join(present) or 'no counts'}. Export all three axes, or choose another signal or cut points."
-            )
-    return [name for name in wanted_channels(protocol) if name in present]
-
-
 def build(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Calendar) -> Pipeline:
     digests = DayDigests(Settings(), calendar)
-    collapsing = CollapseSettings(epoch_seconds=epoch_seconds, part_seconds=intensity_seconds(protocol, epoch_seconds))
-    judges_wear = protocol.nonwear.method != "none"
-    watched = protocol.nonwear.signal if judges_wear else protocol.intensity.judged_signal
-    stages: dict[str, Stage] = {
-        "digests": digests,
-        "collapse": Collapse(collapsing, calendar),
-        "pulse": Pulse(PulseSettings(signal=watched), calendar),
-    }
-    flags = []
-    if protocol.artifacts.action != "none":
-        stages["artifacts"] = Artifacts(protocol.artifacts, calendar)
-    if judges_wear:
-        stages["nonwear"] = Nonwear(protocol.nonwear, calendar)
-        flags.append(("nonwear", NONWEAR))
-    erasing = "artifact" if protocol.artifacts.action == "nonwear" else None
-    if erasing:
-        flags.append((erasing, NONWEAR))
-    stages["state"] = WearState(WearSettings(flags=tuple(flags), erasing=erasing), calendar)
-    stages["intensity"] = Intensity(protocol.intensity, calendar)
-    for definition in bout_definitions(protocol.bouts, protocol.intensity):
-        stages[f"{definition.kind}_bouts"] = Bouts(definition, calendar)
-    if light := protocol.intensity.lowest["light"]:
-        stages["breaks"] = Breaks(BreakSettings(signal=protocol.intensity.judged_signal, threshold=light), calendar)
-    day_settings = CountDaySettings(
-        day=protocol.day, intensity=protocol.intensity, tables=protocol.tables, artifacts=protocol.artifacts
+    stages: dict[str, Stage] = {"digests": digests}
+    if context.planned:
+        stages["quality"] = m.QualityControl(
+            m.QualitySettings(planned=context.planned, serial=context.serial), calendar
+        )
+    intensity = protocol.intensity.at_age(context.age)
+    stages |= _wear_stages(protocol, epoch_seconds, calendar)
+    stages |= _activity_stages(protocol, intensity, context, calendar)
+    settings = m.CountDaySettings(
+        day=protocol.day, intensity=intensity, tables=protocol.tables, artifacts=protocol.artifacts
     )
-    days = stages["days"] = CountDays(day_settings, calendar)
+    days = stages["days"] = m.CountDays(settings, calendar)
     days.digest_of = digests.pop
-    if protocol.delivery.method == "statistical":
-        stages["delivery"] = StatisticalDelivery(protocol.delivery, calendar)
-    elif protocol.delivery.method != "none":
-        model = load_model(protocol.delivery.method, context.delivery_models)
-        stages["delivery"] = PredictedDelivery(protocol.delivery, calendar, model)
+    stages |= _delivery_stages(protocol, context, calendar)
     for stage, following in pairwise(stages.values()):
         stage.next = following
-    return Pipeline(stages, days, 60, ("sedentary", *protocol.intensity.lowest))
+    return Pipeline(stages, days, 60, ("sedentary", *intensity.lowest))
 
 
-def cautions(protocol: Protocol, epoch_seconds: int, context: Context) -> list[tuple[str, str]]:
-    """What a user should be told about this protocol on this recording, as (code, message)."""
-    found = [("reading", note) for note in context.notes]
-    wanted, used = protocol.intensity.epoch_seconds, intensity_seconds(protocol, epoch_seconds)
-    if used != wanted:
-        message = f"Epochs of {used} s do not add up to {wanted} s, so intensity is judged on {used} s epochs."
-        found.append(("intensity_epoch", message))
-    return found
+def _wear_stages(protocol: Protocol, epoch_seconds: int, calendar: Calendar) -> Stages:
+    """From the input epochs to minutes with a state."""
+    parts = intensity_seconds(protocol, epoch_seconds)
+    yield "collapse", m.Collapse(m.CollapseSettings(epoch_seconds=epoch_seconds, part_seconds=parts), calendar)
+    judges_wear = protocol.nonwear.method != "none"
+    watched = protocol.nonwear.signal if judges_wear else protocol.intensity.judged_signal
+    yield "pulse", Pulse(PulseSettings(signal=watched), calendar)
+    if protocol.artifacts.action != "none":
+        yield "artifacts", m.Artifacts(protocol.artifacts, calendar)
+    flags = {}
+    if judges_wear:
+        yield "nonwear", m.Nonwear(protocol.nonwear, calendar)
+        flags = {"nonwear": NONWEAR}
+    if protocol.sleep.method != "none":
+        yield from _sleep_stages(protocol, calendar)
+        asleep = iscole.FLAGS if protocol.iscole else {"sleep": SLEEP}
+        flags = asleep | flags if protocol.sleep.overlap == "nonwear" else flags | asleep
+    erasing = "artifact" if protocol.artifacts.action == "nonwear" else None
+    if erasing:
+        flags |= {erasing: NONWEAR}
+    yield "state", m.WearState(m.WearSettings(flags=tuple(flags.items()), erasing=erasing), calendar)
+
+
+def _sleep_stages(protocol: Protocol, calendar: Calendar) -> Stages:
+    rules = protocol.iscole
+    scoring = {"method": protocol.sleep.method, "use_inclinometer": bool(rules and rules.use_inclinometer)}
+    yield "sleep_score", m.SleepScore(m.ScoreSettings.model_validate(scoring), calendar)
+    if rules is None:
+        yield "sleep_periods", m.SleepPeriods(protocol.sleep, calendar)
+        return
+    yield "long_zeros", m.IscoleLongZeros(rules, calendar)
+    yield "nights", m.IscoleNights(rules, calendar)
+    yield "waking_nonwear", m.IscoleWakingNonwear(rules, calendar)
+    yield "leading_sleep", m.IscoleLeadingSleep(rules, calendar)
+    yield "invalid", m.IscoleInvalid(rules, calendar)
+
+
+def _activity_stages(protocol: Protocol, intensity: IntensitySettings, context: Context, calendar: Calendar) -> Stages:
+    yield "intensity", m.Intensity(intensity, calendar)
+    for definition in bout_definitions(protocol.bouts, intensity):
+        yield f"{definition.kind}_bouts", m.Bouts(definition, calendar)
+    if light := intensity.lowest["light"]:
+        yield "breaks", m.Breaks(m.BreakSettings(signal=intensity.judged_signal, threshold=light), calendar)
+    if protocol.energy.mets != "none" or protocol.energy.kcal:
+        personal = m.PersonalEnergy(equations=protocol.energy, age=context.age, mass_kg=context.mass_kg)
+        yield "energy", m.Energy(personal, calendar)
+
+
+def _delivery_stages(protocol: Protocol, context: Context, calendar: Calendar) -> Stages:
+    if protocol.delivery.method == "statistical":
+        yield "delivery", m.StatisticalDelivery(protocol.delivery, calendar)
+    elif protocol.delivery.method != "none":
+        model = load_model(protocol.delivery.method, context.delivery_models)
+        yield "delivery", m.PredictedDelivery(protocol.delivery, calendar, model)

@@ -12,6 +12,7 @@ import numpy as np
 
 from . import __version__, events
 from .calendar import Calendar
+from .cautions import cautions
 from .epochs import Epoch, Epochs
 from .errors import StreamaccelError
 from .events import DataWarning, Event, RecordingEnded, RecordingStarted
@@ -19,9 +20,10 @@ from .intake import EpochsLike, as_epochs
 from .machines import Clock, ClockSettings, Machine
 from .machines.clock import first_channels
 from .machines.state import FORMAT_VERSION, decode, encode, reading_snapshot
-from .pipeline import build, cautions, check_epoch_length, used_channels, wanted_channels
+from .pipeline import build
 from .protocol import Protocol, ProtocolLike
 from .provisional import status_of
+from .requirements import check_epoch_length, intensity_seconds, used_channels, wanted_channels
 from .settings.context import Context
 from .status import Status
 
@@ -135,7 +137,9 @@ class Processor:
                 mode="json", exclude_defaults=True, exclude={"participant", "delivery_models"}
             ),
         )
-        notes = cautions(self.protocol, self.epoch_seconds, self.context)
+        notes = cautions(
+            self.protocol, intensity_seconds(self.protocol, self.epoch_seconds), self._clock.channels, self.context
+        )
         return [started, *(DataWarning(time, code, message, {}) for code, message in notes)]
 
     def _gather(self) -> None:

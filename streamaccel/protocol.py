@@ -7,9 +7,9 @@ from functools import cache
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias, Union
+from typing import Any, Self, TypeAlias, Union
 
-from pydantic import BaseModel, field_validator
+from pydantic import BaseModel, field_validator, model_validator
 
 from .errors import ProtocolError, nearest, quoted, unreadable
 from .reading.decoding import decode
@@ -19,10 +19,13 @@ from .settings import (
     ChoiActilifeNonwear,
     DaySettings,
     DeliverySettings,
+    EnergySettings,
     IntensitySettings,
+    IscoleSettings,
     NonwearSettings,
     ParticipantSettings,
     Settings,
+    SleepSettings,
     TableSettings,
 )
 from .settings.base import setting
@@ -42,8 +45,11 @@ class Protocol(Settings):
     day: DaySettings = DaySettings()
     artifacts: ArtifactSettings = ArtifactSettings()
     nonwear: NonwearSettings = ChoiActilifeNonwear()
+    sleep: SleepSettings = SleepSettings()
+    iscole: IscoleSettings | None = None
     intensity: IntensitySettings = IntensitySettings()
     bouts: BoutSettings = BoutSettings()
+    energy: EnergySettings = EnergySettings()
     delivery: DeliverySettings = DeliverySettings()
     participant: ParticipantSettings = ParticipantSettings()
     tables: TableSettings = TableSettings()
@@ -54,6 +60,14 @@ class Protocol(Settings):
         if version != FORMAT_VERSION:
             raise ValueError(f"This streamaccel reads version {FORMAT_VERSION}, not {version}. Upgrade it.")
         return version
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.iscole and self.sleep.method == "none":
+            raise ValueError("ISCOLE's rules need scored minutes. Set sleep.method, or start from another protocol.")
+        if self.iscole and self.tables.detail < 2:
+            raise ValueError("iscole.csv needs the counts of each level. Set tables.detail to 2 or 3.")
+        return self
 
     @staticmethod
     def load(source: ProtocolLike) -> "Protocol":
@@ -165,7 +179,7 @@ def _toml_lines(model: BaseModel) -> list[str]:
         if isinstance(value, BaseModel):
             purpose = next(kind.__doc__ for kind in type(value).__mro__ if kind.__doc__)
             lines += ["", f"# {purpose}", f"[{name}]", *_toml_lines(value)]
-        else:
+        elif field.description:  # a section that is not in use has none
             assignment = f"# {name} =" if value is None else f"{name} = {_toml_value(value)}"
             lines += [f"# {field.description}", assignment]
     return lines

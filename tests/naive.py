@@ -90,3 +90,26 @@ def choi_actilife(kinds, length, tolerance, side):
         for index, (zero, a, b) in enumerate(first)
     )
     return each_minute((zero and b - a >= length, a, b) for zero, a, b in runs(second))
+
+
+def iscole_nights(asleep, may_open, at_night, onset, length, tolerance, night_tolerance):
+    spans, start = [], 0
+    while start + onset <= len(asleep):
+        if not (may_open[start] and all(asleep[start : start + onset])):
+            start += 1
+            continue
+        minute = end = start + onset
+        while minute < len(asleep):
+            if minute - end > (night_tolerance if end - start >= length and at_night[minute] else tolerance):
+                break
+            minute += 1
+            end = minute if asleep[minute - 1] else end
+        if end - start >= length:
+            spans.append((start, end))
+        start = end if end - start >= length else minute
+    return flags(len(asleep), spans)
+
+
+def enough_in_run(kinds, length, _):
+    enough = [(a, b) for stop, a, b in runs(kind == STOP for kind in kinds) if kinds[a:b].count(HIT) >= length]
+    return [inside and kind == HIT for inside, kind in zip(flags(len(kinds), enough), kinds, strict=True)]

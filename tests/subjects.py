@@ -34,6 +34,15 @@ MACHINES = {
     "breaks": (m.Breaks, m.BreakSettings(), 60),
     "statistical": (m.StatisticalDelivery, s.DeliverySettings(method="statistical", wear_threshold=50), 60),
     "predicted": (m.PredictedDelivery, s.DeliverySettings(method="glm"), 60),
+    "energy": (m.Energy, m.PersonalEnergy(equations={"mets": "sasaki-2011", "kcal": True}, mass_kg=70), 60),
+    "quality": (m.QualityControl, m.QualitySettings(planned={"first_day": "2021-11-07", "days": 9, "serial": "1"}), 60),
+    **{name: (m.SleepScore, m.ScoreSettings(method=name), 60) for name in ("sadeh", "sadeh-published", "cole-kripke")},
+    "tudor-locke": (m.SleepPeriods, s.SleepSettings(min_sleep_period=20, max_sleep_period=150), 60),
+    **{
+        name: (getattr(m, name), s.IscoleSettings(min_sleep_period=40, leading_sleep_from="17:00"), 60)
+        for name in m.__all__
+        if name.startswith("Iscole")
+    },
     "days": (m.CountDays, m.CountDaySettings(tables=s.TableSettings(detail=3)), 60),
 }
 
@@ -41,11 +50,13 @@ MACHINES = {
 PROTOCOLS = {name: (protocol(name), 60) for name in preset_names()} | {
     "parts": (protocol("nci", intensity__epoch_seconds=30, intensity__cut_points="butte-vm"), 15),
     "erasing": (protocol(artifacts__action="nonwear", intensity__epoch_seconds=30, delivery__method="glm"), 30),
+    "sleep": (protocol(sleep__method="cole-kripke", sleep__min_sleep_period=20, energy__mets="treuth-2004"), 60),
+    "short nights": (protocol("iscole", iscole__min_sleep_period=30, iscole__leading_sleep_from="17:00"), 15),
     "zoned": (protocol("physical-activity", day__tz="America/Chicago", day__start="01:30"), 30),
 }
 
 
-def awkward(seed, seconds=60, minutes=900):
+def awkward(seed, seconds=60, minutes=900, labelled=False):
     """Counts at the rules' limits, over a night in which clocks go back, with gaps, repeats and empty cells."""
     random = np.random.default_rng(seed)
     lengths = random.choice([1, 1, 2, 3, 9, 12, 25, 70, 170], minutes, p=np.array([6, 6, 5, 4, 3, 3, 2, 2, 1]) / 32)
@@ -61,4 +72,6 @@ def awkward(seed, seconds=60, minutes=900):
     times = start + seconds * np.arange(size) + shifts.cumsum()
     if seed % 4 == 2:
         times[times >= seconds_of(datetime(2021, 11, 7, 2))] -= 3600
+    if labelled:
+        columns |= {"asleep": (axis1 < 90).astype(float), "long_zeros": (axis1 == 0).astype(float)}
     return Epochs(times, columns)

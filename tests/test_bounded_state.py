@@ -46,7 +46,8 @@ def test_over_months_of_zeros(name):
     processor, still = sa.Processor(name), table([500] * 600 + [0] * 1440 * 120)
     for first in range(0, len(still), 9001):
         assert sizes(processor, [still[first : first + 9001]])[0] < 30_000
-        assert held(processor) <= 1440 + 100
+        # An ISCOLE night that never ends is held for as long as any stage may hold.
+        assert held(processor) <= 1440 + (Labeller.HOLD_LIMIT if name == "iscole" else 100)
     assert processor.status().days >= 112
 
 

@@ -5,7 +5,7 @@ import importlib.util
 import pytest
 from helpers import SHARED, require
 
-GROUPS = {"nonwear", "bouts", "daily", "summary", "delivery", "command"}
+GROUPS = {"nonwear", "bouts", "daily", "summary", "delivery", "command", "sleep", "iscole"}
 CHECKER = SHARED / "conformance" / "check.py"
 CASES = [None]
 if CHECKER.exists():

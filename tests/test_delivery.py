@@ -12,7 +12,7 @@ from streamaccel.study.frames import epochs_frame
 def posted():
     """Two days of rattling in the post, then a week of wear."""
     epochs = epochs_frame([simulate(MONDAY, 9, seed=5)])
-    epochs.iloc[:2880, 1:] = np.resize([40, 0, 0, 25], 2880)[:, None].repeat(4, axis=1)
+    epochs.iloc[:2880, 1:] = np.resize([900, *[0, 0, 0, 20] * 50], 2880)[:, None].repeat(4, axis=1)
     return epochs
 
 

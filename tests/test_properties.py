@@ -35,7 +35,8 @@ def single(epochs, row):
 def outcome(subject, seed, cuts=lambda size: [], restore_every=None):
     """The events, every label of every epoch, and the status before the end."""
     machine, seconds = made(subject)
-    epochs, collector, events = awkward(seed, seconds), machines.Collector(), []
+    labelled = "asleep" in getattr(machine, "needs", ())  # it follows other machines, and an Epoch has no labels
+    epochs, collector, events = awkward(seed, seconds, labelled=labelled), machines.Collector(), []
     for number, (first, last) in enumerate(pairwise([0, *cuts(len(epochs)), len(epochs)])):
         if restore_every and number % restore_every == 0:
             machine = type(machine).restore(through_json(machine.snapshot()))
@@ -43,7 +44,7 @@ def outcome(subject, seed, cuts=lambda size: [], restore_every=None):
             machine._pipeline.days.next = Both(collector, machine._pipeline.stages.get("delivery") or Discard())
         else:
             machine.next = collector
-        one = last - first == 1
+        one = last - first == 1 and not labelled
         events += machine.update(single(epochs, first)) if one else machine.feed(epochs.select(slice(first, last)))
     status = machine.status() if isinstance(machine, sa.Processor) else None
     events += machine.finish()
@@ -77,7 +78,7 @@ def test_events_are_ordered_and_account_for_all_time(name, seed):
     order = [(event.time, event.rank) for event in events]
     assert order == sorted(order)
     assert (events[0].type, events[-1].type) == ("recording_started", "recording_ended")
-    for kind in ("nonwear", "bout"):
+    for kind in ("nonwear", "bout", "sleep"):
         assert len(of_type(events, f"{kind}_started")) == len(of_type(events, f"{kind}_ended"))
     assert [sa.events.Event.from_dict(through_json(event.to_dict())) for event in events] == events
     for day in of_type(events, "day"):

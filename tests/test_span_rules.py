@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamaccel.machines.choi import Choi, ChoiActilife
+from streamaccel.machines.iscole_rules import EnoughInRun, Night
 from streamaccel.machines.spans import Budget, NciBout, Streak, Window
+from streamaccel.settings import IscoleSettings
 
 RUNS = st.lists(st.tuples(st.sampled_from([0, 0, 0, 1, 1, 2]), st.integers(1, 7)), min_size=1, max_size=30)
 RULES = {
@@ -16,6 +18,7 @@ RULES = {
     Streak: naive.streak,
     Budget: naive.budget,
     NciBout: naive.nci_bout,
+    EnoughInRun: naive.enough_in_run,
     Choi: naive.choi,
     ChoiActilife: naive.choi_actilife,
 }
@@ -55,3 +58,18 @@ def test_a_rule_agrees_with_its_definition_on_every_short_series(kind):
                 rule.step(each, end - start)
             rule.finish()
             assert flags_so_far(rule, len(series)) == RULES[kind](list(series), *arguments), (series, arguments)
+
+
+@settings(max_examples=600)
+@given(
+    runs=st.lists(st.tuples(st.integers(0, 7), st.integers(1, 5)), min_size=1, max_size=30),
+    numbers=st.tuples(st.integers(1, 4), st.integers(1, 9), st.integers(0, 3), st.integers(0, 6)),
+)
+def test_the_iscole_night_agrees_with_its_definition(runs, numbers):
+    names = ("onset_minutes", "min_sleep_period", "wake_tolerance", "night_wake_tolerance")
+    rule = Night(IscoleSettings(**dict(zip(names, numbers, strict=True))))
+    for kind, minutes in runs:
+        rule.step(kind, minutes)
+    rule.finish()
+    bits = ([bool(kind & bit) for kind, minutes in runs for _ in range(minutes)] for bit in (1, 2, 4))
+    assert flags_so_far(rule, rule.now) == naive.iscole_nights(*bits, *numbers)

@@ -2,7 +2,7 @@ import re
 
 import pandas as pd
 import pytest
-from helpers import MONDAY, ROOT, STUDY, protocol, table
+from helpers import MONDAY, ROOT, STUDY, protocol, saved, table
 
 import streamaccel as sa
 from streamaccel.audit.log import read_log
@@ -65,6 +65,9 @@ def test_labelled_epochs_add_up_to_the_days(cli, tmp_path, kind, monkeypatch):
         assert (chosen.groupby(epochs["day"]).sum() / 4).tolist() == days[name].tolist()
 
 
+MORE = {"sleep__method": "sadeh", "energy__mets": "freedson-1998", "energy__kcal": True}
+
+
 def documented(section):
     """A pattern for the columns that a section of the data dictionary defines."""
     text = (ROOT / "docs/tables.md").read_text().split(f"## {section}\n")[1].split("\n## ")[0]
@@ -72,6 +75,8 @@ def documented(section):
     parts = {
         "<level>": "(sedentary|light|lifestyle|moderate|vigorous|very_vigorous|mvpa|light_lifestyle|active)",
         "<signal>": "(axis[123]|sum|vm)",
+        "<days>": "(all|WKDAY|WKEND)",
+        "<l>": "(mv|v|m|l|s)",
         "<n>": r"\d+",
         "<channel>": f"({'|'.join(sa.epochs.CHANNELS)})",
         "<figure>": documented("days.csv") if section == "participants.csv" else "",
@@ -81,10 +86,10 @@ def documented(section):
 
 @pytest.mark.parametrize("name", preset_names())
 def test_every_column_is_in_the_data_dictionary(cli, tmp_path, name):
-    (tmp_path / "all.toml").write_text(protocol(name, tables__detail=3, artifacts__action=1).to_toml())
+    (tmp_path / "all.toml").write_text(protocol(name, tables__detail=3, artifacts__action=1, **MORE).to_toml())
+    options = ["--epochs", "--participants", saved(tmp_path / "people.csv", "id,kg\np03,70\n")]
     assert (
-        cli("run", STUDY / "p03.csv", "--out", tmp_path / "out", "--protocol", tmp_path / "all.toml", "--epochs")[0]
-        == 0
+        cli("run", STUDY / "p03.csv", "--out", tmp_path / "out", "--protocol", tmp_path / "all.toml", *options)[0] == 0
     )
     for path in (tmp_path / "out").rglob("*.csv"):
         pattern = documented(path.name if path.parent.name == "out" else path.parent.name)

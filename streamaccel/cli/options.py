@@ -21,6 +21,12 @@ DayStart = Annotated[str | None, Option("--day-start", metavar="HH:MM", help="Wh
 DateOrder = Annotated[
     str | None, Option("--date-order", metavar="dmy|mdy", help="For files that cannot settle day and month.")
 ]
+Participants = Annotated[
+    Path | None, Option("--participants", metavar="FILE", help="A table of ages, masses, zones and planned wear.")
+]
+IdPattern = Annotated[
+    str | None, Option("--id-pattern", metavar="REGEX", help="Its first group takes the participant from a file name.")
+]
 DeliveryModels = Annotated[
     Path | None, Option("--delivery-models", metavar="DIR", help="PhysicalActivity's folder delivery_models.")
 ]

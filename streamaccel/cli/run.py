@@ -16,6 +16,8 @@ def run(
     tz: options.Zone = None,
     day_start: options.DayStart = None,
     date_order: options.DateOrder = None,
+    participants: options.Participants = None,
+    id_pattern: options.IdPattern = None,
     delivery_models: options.DeliveryModels = None,
     epochs: Annotated[bool, typer.Option("--epochs", help="Also write each epoch with its labels.")] = False,
     epochs_format: Annotated[options.Format | None, typer.Option(help="Their format. Default: csv.")] = None,
@@ -24,12 +26,11 @@ def run(
     """Replay recordings into an event log for each, and tables of days and participants."""
     keywords = options.keywords(locals())
     from ..study.cohort import run_cohort
-    from ..study.inputs import find_files
-    from ..study.options import make_plan
+    from ..study.options import find_recordings, make_plan
     from .summary import show_cohort
 
     plan = make_plan(protocol, keywords)
-    files = find_files(inputs)
+    files = find_recordings(inputs, keywords)
     with progress_bar(len(files)) as progress:
         cohort = run_cohort(
             files,
@@ -40,7 +41,7 @@ def run(
             progress=progress,
         )
     if cohort.participants:
-        show_cohort(cohort, plan.protocol)
+        show_cohort(cohort, plan)
     for problem in cohort.problems:
         complain(problem)
     raise typer.Exit(1 if cohort.problems else 0)

@@ -7,6 +7,7 @@ from ..output.tables import Row
 from ..protocol import Protocol
 from ..settings.cut_points import LEVELS
 from ..study.cohort import Cohort
+from ..study.plan import Plan
 from .terminal import counted, say, show_table
 
 MOST_WITH_DAYS = 4
@@ -20,7 +21,8 @@ _HEADINGS = {
 }
 
 
-def show_cohort(cohort: Cohort, protocol: Protocol) -> None:
+def show_cohort(cohort: Cohort, plan: Plan) -> None:
+    protocol = plan.protocol
     if len(cohort.participants) <= MOST_WITH_DAYS:
         for participant in cohort.participants:
             _show_days(participant, cohort.summary(participant)["tables"]["days"])
@@ -29,6 +31,9 @@ def show_cohort(cohort: Cohort, protocol: Protocol) -> None:
         f"Warning: {row['participant']}: {row['message']}" + (f" ({row['count']} like it)" if row["count"] > 1 else "")
         for row in cohort.rows("warnings")
     )
+    if plan.roster:
+        _show_lines(f"Quality: {row['participant']}: {row['message']}" for row in cohort.rows("quality"))
+        say(f"Participants table: used the columns {', '.join(plan.roster.columns)}")
     say(f"Protocol: {protocol.name} ({_methods(protocol)})")
     failed = sum(bool(outcome.problems) for outcome in cohort.outcomes)
     unusable = f"; {counted(failed, 'file')} could not be used" if failed else ""
@@ -37,11 +42,13 @@ def show_cohort(cohort: Cohort, protocol: Protocol) -> None:
 
 def _methods(protocol: Protocol) -> str:
     cut_points = protocol.intensity.cut_points if protocol.intensity.published else "your own"
-    return f"non-wear: {protocol.nonwear.method}; cut points: {cut_points}"
+    sleep = "" if protocol.sleep.method == "none" else f"sleep: {protocol.sleep.method}; "
+    return f"non-wear: {'iscole' if protocol.iscole else protocol.nonwear.method}; {sleep}cut points: {cut_points}"
 
 
 def _show_days(participant: str, days: list[Row]) -> None:
     levels = [level for level in LEVELS if days and f"{level}_min" in days[0]]
+    levels = ["sleep", *levels] if any(day["sleep_min"] for day in days) else levels
     show_table(
         f"{participant}: minutes a day" + (f" (the first {MOST_ROWS} days)" if len(days) > MOST_ROWS else ""),
         ["Day", "Wear", *(_HEADINGS.get(level, level.title()) for level in levels), "MVPA", "Valid"],

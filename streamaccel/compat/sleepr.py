@@ -11,17 +11,21 @@ import pandas as pd
 
 from ..calendar import seconds_of
 from ..epochs import AXES, Array, Epochs, run_edges
-from ..events import PeriodEnded
+from ..events import PeriodEnded, SleepEnded
 from ..intake import from_frame, timed_columns
-from ..machines import Nonwear
-from ..settings import ChoiActilifeNonwear, NonwearSettings, TroianoNonwear
+from ..machines import Nonwear, ScoreSettings, SleepPeriods, SleepScore
+from ..machines.sleep_periods import FIGURES
+from ..settings import ChoiActilifeNonwear, NonwearSettings, SleepSettings, TroianoNonwear
 from ..study.api import read
 from ..study.frames import epochs_frame, timestamps
-from ._running import checked, column, gathered, label, limit, table_epochs
+from ._running import checked, column, gathered, label, limit, table_epochs, words
 
 __all__ = [
     "apply_choi",
+    "apply_cole_kripke",
+    "apply_sadeh",
     "apply_troiano",
+    "apply_tudor_locke",
     "collapse_epochs",
     "combine_epochs_periods",
     "complement_periods",
@@ -87,6 +91,36 @@ def apply_choi(
     return _nonwear_periods(agdb, settings)
 
 
+def apply_sadeh(agdb: pd.DataFrame, published: bool = False) -> pd.DataFrame:
+    """Adds `sleep`: `S` or `W` for each epoch's minute, as ActiLife scores it or as it was published."""
+    return _scored(agdb, ScoreSettings(method="sadeh-published" if published else "sadeh"))
+
+
+def apply_cole_kripke(agdb: pd.DataFrame) -> pd.DataFrame:
+    """Adds `sleep`: `S` or `W` for each epoch's minute."""
+    return _scored(agdb, ScoreSettings(method="cole-kripke"))
+
+
+def apply_tudor_locke(
+    agdb: pd.DataFrame,
+    n_bedtime_start: int = 5,
+    n_wake_time_end: int = 10,
+    min_sleep_period: int = 160,
+    max_sleep_period: int = 1440,
+    min_nonzero_epochs: int = 0,
+) -> pd.DataFrame:
+    """The sleep periods of a scored table, with their figures."""
+    limits = {name: value for name, value in locals().items() if name != "agdb"}
+    machine = SleepPeriods(checked(SleepSettings, **limits))
+    epochs = table_epochs(agdb, "timestamp", {"axis1": "axis1"})
+    epochs.columns["asleep"] = column(agdb, "sleep").isin(["S"]).to_numpy(float)
+    zone = label(epochs, machine).calendar.zone
+    ended = [event for event in machine.events if isinstance(event, SleepEnded)]
+    starts, ends = (_stamps([getattr(event, name) for event in ended], zone) for name in ("start", "time"))
+    figures = {name: [event.figures[name] for event in ended] for name in FIGURES}
+    return pd.DataFrame({"in_bed_time": starts, "out_bed_time": ends, "onset": starts, **figures})
+
+
 def complement_periods(periods: pd.DataFrame, epochs: pd.DataFrame, by_day: bool = False) -> pd.DataFrame:
     """The recorded time outside the periods."""
     done = label(table_epochs(epochs, "timestamp", {}))
@@ -110,6 +144,11 @@ def combine_epochs_periods(epochs: pd.DataFrame, periods: pd.DataFrame) -> pd.Da
 
 def _r_names(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(columns=lambda name: name.replace("incline_", "incline"))
+
+
+def _scored(agdb: pd.DataFrame, settings: ScoreSettings) -> pd.DataFrame:
+    done = label(table_epochs(agdb, "timestamp", {"axis1": "axis1"}), SleepScore(settings))
+    return agdb.assign(sleep=words(done.by_row("asleep"), "S", "W"))
 
 
 def _nonwear_periods(agdb: pd.DataFrame, settings: NonwearSettings) -> pd.DataFrame:

@@ -9,8 +9,13 @@ from .clock import Clock, ClockSettings
 from .collapse import Collapse, CollapseSettings
 from .day_figures import CountDays, CountDaySettings
 from .delivery import PredictedDelivery, StatisticalDelivery
+from .energy import Energy, PersonalEnergy
 from .intensity import Intensity
+from .iscole import IscoleInvalid, IscoleLeadingSleep, IscoleLongZeros, IscoleNights, IscoleWakingNonwear
 from .nonwear import Nonwear
+from .quality import QualityControl, QualitySettings
+from .sleep_periods import SleepPeriods
+from .sleep_score import ScoreSettings, SleepScore
 from .wear import WearSettings, WearState
 
 __all__ = [
@@ -27,10 +32,22 @@ __all__ = [
     "Collector",
     "CountDaySettings",
     "CountDays",
+    "Energy",
     "Intensity",
+    "IscoleInvalid",
+    "IscoleLeadingSleep",
+    "IscoleLongZeros",
+    "IscoleNights",
+    "IscoleWakingNonwear",
     "Machine",
     "Nonwear",
+    "PersonalEnergy",
     "PredictedDelivery",
+    "QualityControl",
+    "QualitySettings",
+    "ScoreSettings",
+    "SleepPeriods",
+    "SleepScore",
     "StatisticalDelivery",
     "WearSettings",
     "WearState",

@@ -73,6 +73,11 @@ class CountDays(DayJudge):
         level_minutes = self._by_group(levels, None, block.columns["level"].shape[1])
         figures |= {f"{group}_min": value for group, value in level_minutes.items()}
         figures |= _flag_figures(day, block)
+        if "mets" in block.columns:
+            met_minutes = float(block.columns["mets"][worn].sum())
+            figures |= {"met_min": met_minutes, "mean_mets": ratio(met_minutes, int(worn.sum()))}
+        if "kcal" in block.columns:
+            figures["kcal"] = float(block.columns["kcal"][worn].sum())
         if self.detail > 1:
             figures |= {f"counts_{name}": total for name, total in counts.items()}
             figures |= {f"cpm_{name}": ratio(total, wear) for name, total in counts.items()}
@@ -99,10 +104,7 @@ class CountDays(DayJudge):
     def _hourly_means(self, day: Day, block: Block) -> Figures:
         means: list[float | None] = [None] * 24
         if block.size * 60 == day.end - day.start and MISSING not in block.columns["state"]:
-            times, offset = block.times(), self.calendar.offset
-            steady = offset(day.start) == offset(day.end - 1)
-            local = times + (offset(day.start) if steady else np.array([offset(each) for each in times.tolist()]))
-            hours = local % DAY_SECONDS // 3600
+            hours = self.calendar.readings(block.times()) % DAY_SECONDS // 3600
             sums = np.bincount(hours, block.signal(self.hourly_signal), 24).tolist()
             means = list(map(ratio, sums, np.bincount(hours, minlength=24).tolist()))
         return {f"cpm_hour{hour}": mean for hour, mean in enumerate(means, 1)}

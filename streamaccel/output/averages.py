@@ -15,7 +15,8 @@ def is_weekend(day: DaySummary) -> bool:
 
 def participant_figures(days: Sequence[DaySummary], rule: ParticipantSettings) -> dict[str, Any]:
     """A mean over no days, or over a missing value, is missing."""
-    valid = [day for day in days if day.valid]
+    usable = days[:-1] if rule.drop_last_day else days
+    valid = [day for day in usable if day.valid and not 0 < rule.first_days <= (day.date - days[0].date).days]
     weekend = np.array([is_weekend(day) for day in valid], bool)
     counts = {
         "valid_days": (len(valid), rule.min_valid_days),

@@ -45,11 +45,10 @@ class TableWriter:
         zone = self.calendar.zone
         if self.kind == "parquet" or zone is None:
             return pa.array(instants, pa.timestamp("s", zone))
-        # Clocks change only on a quarter hour.
-        quarters, owners = np.unique(instants // 900, return_inverse=True)
-        offsets = [self.calendar.offset(quarter * 900) for quarter in quarters.tolist()]
-        local = pc.cast(pa.array(instants + np.array(offsets)[owners], pa.timestamp("s")), pa.string())
-        return pc.binary_join_element_wise(local, pa.array(map(offset_name, offsets)).take(owners), "")
+        readings = self.calendar.readings(instants)
+        offsets, owners = np.unique(readings - instants, return_inverse=True)
+        local = pc.cast(pa.array(readings, pa.timestamp("s")), pa.string())
+        return pc.binary_join_element_wise(local, pa.array(map(offset_name, offsets.tolist())).take(owners), "")
 
     def _write(self) -> None:
         if not self.tables:

@@ -6,9 +6,21 @@ from datetime import datetime
 from typing import Any
 
 from ..calendar import WEEKDAYS
-from ..events import BoutEnded, DataWarning, DaySummary, DeliveryDecision, Event, Gap, PeriodEnded, RecordingStarted
+from ..events import (
+    BoutEnded,
+    DataWarning,
+    DaySummary,
+    DeliveryDecision,
+    Event,
+    Gap,
+    PeriodEnded,
+    QualityFinding,
+    RecordingStarted,
+    SleepEnded,
+)
 from ..protocol import Protocol
 from .averages import participant_figures
+from .iscole import iscole_row
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
@@ -24,6 +36,9 @@ LEADING_COLUMNS = {
         "valid_weekend_days",
     ),
     "periods": ("participant", "kind", "start", "end", "minutes"),
+    "sleep": ("participant", "in_bed_time", "out_bed_time", "onset"),
+    "iscole": ("PID",),
+    "quality": ("participant", "check", "planned", "found", "message"),
     "warnings": ("participant", "time", "code", "count", "message"),
 }
 
@@ -39,6 +54,8 @@ class Fold:
         self.started: RecordingStarted | None = None
         self.days: list[DaySummary] = []
         self.periods: list[tuple[datetime, datetime, str, float]] = []
+        self.sleep: list[Row] = []
+        self.findings: list[Row] = []
         self.warnings: dict[str, Row] = {}
 
     def add(self, events: Iterable[Event]) -> None:
@@ -46,6 +63,11 @@ class Fold:
             match event:
                 case PeriodEnded():
                     self.periods.append((event.start, event.time, _kind(event), event.minutes))
+                    if isinstance(event, SleepEnded):
+                        times = {"in_bed_time": event.start, "out_bed_time": event.time, "onset": event.start}
+                        self.sleep.append({name: written(time) for name, time in times.items()} | event.figures)
+                case QualityFinding():
+                    self.findings.append({name: getattr(event, name) for name in LEADING_COLUMNS["quality"][1:]})
                 case DaySummary():
                     self.days.append(event)
                 case DeliveryDecision(in_post=True):
@@ -80,7 +102,15 @@ class Fold:
             ],
         }
         who = {"participant": self.started.participant}
-        return {name: [who | row for row in rows] for name, rows in tables.items()}
+        if protocol.sleep.method != "none":
+            tables["sleep"] = self.sleep
+        if "planned" in self.started.context:
+            tables["quality"] = self.findings
+        named = {name: [who | row for row in rows] for name, rows in tables.items()}
+        if protocol.iscole:
+            figures = tables["participants"][0]
+            named["iscole"] = [iscole_row(self.started.participant, figures, protocol.intensity.judged_signal)]
+        return named
 
 
 def _kind(event: PeriodEnded) -> str:

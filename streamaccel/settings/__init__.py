@@ -4,6 +4,7 @@ from .base import Settings
 from .bouts import ArtifactSettings, BoutSettings
 from .day import DaySettings, ParticipantSettings, TableSettings
 from .delivery import DeliverySettings
+from .energy import EnergySettings
 from .intensity import IntensitySettings
 from .nonwear import (
     ChoiActilifeNonwear,
@@ -14,6 +15,7 @@ from .nonwear import (
     TroianoNonwear,
     WindowNonwear,
 )
+from .sleep import IscoleSettings, SleepSettings
 
 __all__ = [
     "ArtifactSettings",
@@ -22,12 +24,15 @@ __all__ = [
     "ChoiNonwear",
     "DaySettings",
     "DeliverySettings",
+    "EnergySettings",
     "IntensitySettings",
+    "IscoleSettings",
     "NciNonwear",
     "NoNonwear",
     "NonwearSettings",
     "ParticipantSettings",
     "Settings",
+    "SleepSettings",
     "TableSettings",
     "TroianoNonwear",
     "WindowNonwear",

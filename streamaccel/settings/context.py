@@ -1,8 +1,19 @@
 """What is known of one recording, beyond its epochs and the protocol."""
 
+from datetime import date
 from typing import Any
 
 from .base import Settings
+
+
+class Planned(Settings):
+    """What the participants table says that a recording should be. `serial` may be its last digits only."""
+
+    listed: bool = True
+    hint: str = ""
+    serial: str | None = None
+    first_day: date | None = None
+    days: int | None = None
 
 
 class Context(Settings):
@@ -13,6 +24,9 @@ class Context(Settings):
     device: str | None = None
     serial: str | None = None
     limb: str | None = None
+    age: float | None = None
+    mass_kg: float | None = None
+    planned: Planned | None = None
     notes: tuple[str, ...] = ()
     delivery_models: str | None = None  # a path, and so the one thing that the log leaves out
     read_options: dict[str, Any] | None = None

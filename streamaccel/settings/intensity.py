@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, field_validator
 
 from ..errors import nearest, quoted
 from .base import Amount, Settings, Signal, setting
-from .cut_points import CUT_POINTS, LEVELS, CutPoints, usual_levels
+from .cut_points import CUT_POINTS, LEVELS, CutPoints, child_cut_points, usual_levels
 
 EpochSeconds = Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60]
 _OWN_EXAMPLE = "{light = 100, moderate = 2020, vigorous = 5999}"
@@ -22,6 +22,9 @@ class IntensitySettings(Settings):
     )
     signal: Signal | None = setting(None, "The counts to judge. Unset: those that the cut points were made for.")
     epoch_seconds: EpochSeconds = setting(60, "The length of the epochs that are classed.")
+    met_limits: tuple[Amount, ...] = setting(
+        (4, 7), "freedson-child: the METs at which moderate and higher levels begin."
+    )
     round_magnitude_up: bool = setting(False, "Round vm up before classing it, as PhysicalActivity does.")
 
     @field_validator("cut_points", mode="before")
@@ -43,6 +46,19 @@ class IntensitySettings(Settings):
             raise ValueError(f"Each level must start above the one before: {', '.join(lowest)}.")
         return lowest
 
+    @field_validator("met_limits")
+    @classmethod
+    def _rising(cls, limits: tuple[float, ...]) -> tuple[float, ...]:
+        if not 1 <= len(limits) <= 3 or limits[0] < 3 or any(high - low < 0.01 for low, high in pairwise(limits)):
+            raise ValueError("Give one to three rising limits, from 3 METs up, as in [4, 7].")
+        return limits
+
+    def at_age(self, age: float | None) -> "IntensitySettings":
+        """These settings with cut points that no longer depend on age."""
+        if self.cut_points != "freedson-child":
+            return self
+        return self.model_copy(update={"cut_points": child_cut_points(age, self.met_limits)})
+
     @property
     def published(self) -> CutPoints | None:
         return CUT_POINTS[self.cut_points] if isinstance(self.cut_points, str) else None
@@ -54,4 +70,6 @@ class IntensitySettings(Settings):
     @property
     def lowest(self) -> dict[str, float]:
         """The lowest counts per minute of each level above sedentary."""
-        return CUT_POINTS[self.cut_points].lowest if isinstance(self.cut_points, str) else self.cut_points
+        if isinstance(self.cut_points, dict):
+            return self.cut_points
+        return CUT_POINTS[self.cut_points].lowest or child_cut_points(None, self.met_limits)

@@ -15,8 +15,7 @@ from ..output.tables import Fold, Tables
 from ..protocol import Protocol, ProtocolLike
 from ..sources import blocks_of, open_source
 from .frames import epochs_frame, frame_recordings, table_frame
-from .inputs import find_files
-from .options import ReadKeywords, StudyKeywords, make_plan, read_options
+from .options import ReadKeywords, StudyKeywords, find_recordings, make_plan, read_options
 from .plan import Plan, Recording
 
 if TYPE_CHECKING:
@@ -82,6 +81,8 @@ def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[
             fold.add(events)
         for name, rows in fold.tables(recording.processor.protocol, recording.remarks).items():
             tables[name] += rows
+    if plan.roster:
+        tables["quality"] += plan.roster.without_recording({name.casefold() for name in origins})
     return Result(plan.protocol, {name: table_frame(name, rows) for name, rows in tables.items()})
 
 
@@ -89,7 +90,7 @@ def _recordings(inputs: Any, protocol: ProtocolLike | None, options: StudyKeywor
     if hasattr(inputs, "iloc"):
         plan = make_plan(protocol, options)
         return plan, frame_recordings(inputs, plan)
-    files = find_files([inputs] if isinstance(inputs, str | PathLike) else inputs)
+    files = find_recordings([inputs] if isinstance(inputs, str | PathLike) else inputs, options)
     if not files:
         raise InputError("No recording is given. Name a file or a folder.")
     plan = make_plan(protocol, options)

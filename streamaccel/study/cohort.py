@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..errors import OutputError
+from ..errors import InputError, OutputError
 from ..output.files import file_name, write_csv, write_text
 from ..output.tables import Row, merged_columns
 from .folder import ResultsFolder
-from .inputs import participant_of
 from .job import Job, Outcome
 from .plan import Plan
 
@@ -27,6 +26,7 @@ class Cohort:
 
     folder: ResultsFolder
     outcomes: list[Outcome]
+    plan: Plan
 
     @property
     def participants(self) -> list[str]:
@@ -43,6 +43,8 @@ class Cohort:
     def rows(self, table: str) -> Iterator[Row]:
         for participant in self.participants:
             yield from self.summary(participant)["tables"].get(table, ())
+        if table == "quality" and self.plan.roster:
+            yield from self.plan.roster.without_recording({name.casefold() for name in self.participants})
 
 
 def run_cohort(
@@ -61,16 +63,19 @@ def run_cohort(
         if folder.results() and not overwrite:
             raise OutputError(f"{out}: It already holds results. Choose another --out, or pass --overwrite.")
         with folder.overwritten() if overwrite else nullcontext():
-            cohort = Cohort(folder, list(_outcomes(files, Job(plan, folder, epochs_format), progress)))
+            cohort = Cohort(folder, list(_outcomes(files, Job(plan, folder, epochs_format), progress)), plan)
             if cohort.participants:
-                _publish(cohort, plan)
+                _publish(cohort)
     return cohort
 
 
 def _outcomes(files: Sequence[Path], job: Job, progress: Callable[[float], None]) -> Iterator[Outcome]:
     owners: dict[str, Path] = {}
     for done, path in enumerate(files):
-        owner = owners.setdefault(file_name(participant_of(path)).casefold(), path)
+        try:
+            owner = owners.setdefault(file_name(job.plan.participant_of(path)).casefold(), path)
+        except InputError:
+            owner = path  # the job reports it
         if owner is path:
             yield job(path, lambda share, done=done: progress(done + share))  # type: ignore[misc]
         else:
@@ -78,7 +83,8 @@ def _outcomes(files: Sequence[Path], job: Job, progress: Callable[[float], None]
         progress(done + 1)
 
 
-def _publish(cohort: Cohort, plan: Plan) -> None:
+def _publish(cohort: Cohort) -> None:
+    plan = cohort.plan
     layouts: dict[str, set[tuple[str, ...]]] = {}
     logs = []
     for outcome in cohort.outcomes:

@@ -17,18 +17,6 @@ if TYPE_CHECKING:
 
 FRAME_NAME = "DataFrame"
 BLOCK_ROWS = 65_536
-_TEXT_COLUMNS = (
-    "participant",
-    "date",
-    "weekday",
-    "reason",
-    "kind",
-    "start",
-    "end",
-    "time",
-    "code",
-    "message",
-)
 
 
 def timestamps(seconds: Array, zone: str | None) -> "pd.DatetimeIndex":
@@ -57,7 +45,8 @@ def table_frame(name: str, rows: Sequence[Row]) -> "pd.DataFrame":
     columns: dict[str, Any] = {}
     for column in merged_columns(name, {tuple(row) for row in rows}):
         values = [row.get(column) for row in rows]
-        columns[column] = np.array(values, float) if None in values and column not in _TEXT_COLUMNS else values
+        has_gaps = None in values and not any(isinstance(value, str) for value in values)
+        columns[column] = np.array(values, float) if has_gaps else values
     return pd.DataFrame(columns)
 
 

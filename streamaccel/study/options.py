@@ -1,6 +1,7 @@
 """The keyword options that the library's functions and the command line share, and the plan they make."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
@@ -10,7 +11,9 @@ from ..errors import ProtocolError, nearest, quoted
 from ..protocol import Protocol, ProtocolLike
 from ..settings.problems import explained
 from ..sources import ReadOptions
+from .inputs import find_files
 from .plan import DEFAULT_PROTOCOL, Plan
+from .roster import personal_needs, read_roster
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -21,6 +24,8 @@ class StudyKeywords(ReadKeywords, total=False):
     settings: Mapping[str, Any] | None
     tz: str | None
     day_start: str | None
+    participants: str | PathLike[str] | None
+    id_pattern: str | None
     delivery_models: str | PathLike[str] | None
 
 
@@ -36,6 +41,11 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
         return ReadOptions(**_given(options, ReadKeywords.__annotations__))
 
 
+def find_recordings(inputs: Iterable[str | PathLike[str]], options: StudyKeywords) -> list[Path]:
+    """The files of the inputs, without the tables that the options name, which often lie among them."""
+    return find_files(inputs, [Path(table) for table in [options.get("participants")] if table])
+
+
 def make_plan(protocol: ProtocolLike | None, options: StudyKeywords) -> Plan:
     given = _given(options, StudyKeywords.__annotations__)
     changes = dict(given.get("settings", {}))
@@ -45,4 +55,18 @@ def make_plan(protocol: ProtocolLike | None, options: StudyKeywords) -> Plan:
     chosen = chosen.with_settings(changes) if changes else chosen
     models = str(Path(given["delivery_models"]).resolve()) if "delivery_models" in given else None
     load_model(chosen.delivery.method, models)  # missing files are refused once, before any work
-    return Plan(chosen, read, models)
+    roster = read_roster(Path(given["participants"]), read.date_order) if "participants" in given else None
+    if roster is None and (needs := personal_needs(chosen)):
+        raise ProtocolError(
+            f"The protocol needs each participant's {' and '.join(needs)}. Give a table with --participants."
+        )
+    return Plan(chosen, read, models, roster, _pattern(given["id_pattern"]) if "id_pattern" in given else None)
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as error:
+        raise ProtocolError(
+            f'The pattern {quoted(text)} is no regular expression: {error}. An example: "^(P\\d+)_"'
+        ) from None
