@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from streamaccel.calendar import DAY_SECONDS, ORIGIN
+from streamaccel.calendar import DAY_SECONDS, ORIGIN, Calendar
 from streamaccel.epochs import Array
 from streamaccel.errors import quoted
 from streamaccel.reading.dates import STAMP, readings
 
-from .checks import RowError
+from .checks import RowError, check_range
 
 EMPTY_CELLS = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A"]
 SPREADSHEET_DAYS_BEFORE_1970 = 25_569
@@ -75,6 +75,12 @@ class Times:
     seconds: Array
     offsets: Array | None = None
     marked_utc: bool = False
+    zone: str | None = None
+
+    def select(self, rows: slice | Array) -> "Times":
+        return Times(
+            self.seconds[rows], None if self.offsets is None else self.offsets[rows], self.marked_utc, self.zone
+        )
 
 
 def date_texts(column: Any) -> list[str]:
@@ -104,10 +110,17 @@ def to_times(column: Any, order: str, decimal: str | None) -> Times:
     if pa.types.is_timestamp(column.type):
         per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
         ticks = pc.cast(column, pa.int64()).to_numpy()
-        return Times(ticks if per_second == 1 else (ticks + per_second // 2) // per_second)
+        seconds = ticks if per_second == 1 else (ticks + per_second // 2) // per_second
+        return _in_zone(seconds, column.type.tz) if column.type.tz else Times(seconds)
     if is_text and len(column) and not re.fullmatch(r"\d+([.,]\d*)?([eE]\+?\d+)?", column[0].as_py()):
         return _written_times(column, order)
     return _numeric_times(to_numbers(column, "The timestamp", decimal or "."))
+
+
+def _in_zone(instants: Array, zone: str) -> Times:
+    check_range(instants)
+    rising, rows = np.unique(instants, return_inverse=True)
+    return Times(instants, (Calendar(zone).readings(rising) - rising)[rows], zone=zone)
 
 
 def _numeric_times(values: Array) -> Times:

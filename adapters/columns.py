@@ -1,47 +1,94 @@
 """Which column holds what: from a line of names, or from ActiLife's mode where there is none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from streamaccel.epochs import AXES, INCLINE_SECONDS, TIME_NAMES, channels_named, plain_name
-from streamaccel.errors import InputError, quoted
+from streamaccel.epochs import AXES, INCLINE_SECONDS, PARTICIPANT_NAMES, TIME_NAMES, channels_named, plain_name
+from streamaccel.errors import InputError, nearest, quoted
 from streamaccel.reading.dates import CLOCK, STAMP, for_python, readings
 
 from .actilife_header import ActiLifeHeader
 
 Roles = dict[str, int]
-"""The column of each channel, and of `timestamp`, or of `date` and `time`."""
+"""The column of each channel, of `participant`, and of `timestamp`, or of `date` and `time`."""
 
 TIME_ROLES = ("timestamp", "date", "time")
+NHANES_ROLES = ("paxday", "paxn", "paxhour", "paxminut", "paxstat")
 _CLOCK, _STAMP = for_python(CLOCK), for_python(STAMP)
 _NAMES = {"timestamp": TIME_NAMES, "date": ("date",), "time": ("time", "epoch", "timeofday", "clocktime")}
 
 
-def names_counts(names: Sequence[str]) -> bool:
-    return any(channel in AXES for channel in channels_named(names))
+def _is_centrepoint(plain: list[str]) -> bool:
+    return {"x", "y", "z"} <= set(plain) and bool({"studyid", "deviceserial"} & set(plain))
 
 
-def roles_by_name(names: Sequence[str], first_row: Sequence[str]) -> Roles:
-    roles = {}
-    for channel, (index, *others) in channels_named(names).items():
-        if others:
-            raise InputError(
-                f"Both {quoted(names[index])} and {quoted(names[others[0]])} could be {channel}. Rename one of them."
-            )
-        roles[channel] = index
+def are_count_names(names: Sequence[str], chosen: Mapping[str, str]) -> bool:
     plain = [plain_name(name) for name in names]
-    found = {role: next((plain.index(name) for name in known if name in plain), None) for role, known in _NAMES.items()}
-    timed = {role: index for role, index in found.items() if index is not None}
-    cells = {role: first_row[index] if index < len(first_row) else "" for role, index in timed.items()}
-    clocks = [role for role in ("time", "timestamp") if _CLOCK.fullmatch(cells.get(role, "").strip())]
-    if "date" in timed and clocks and _kind(cells.get("timestamp", "")) != "timestamp":
-        return roles | {"date": timed["date"], "time": timed[clocks[0]]}
-    dated = [role for role in TIME_ROLES if _kind(cells.get(role, "")) == "timestamp"]
+    if any(plain_name(name) in plain for name in chosen.values() if name and not name.isdecimal()):
+        return True
+    if chosen.get("axis1", "").isdecimal():
+        return len(names) >= int(chosen["axis1"]) and not is_data(names)
+    return _is_centrepoint(plain) or any(channel in AXES for channel in channels_named(names))
+
+
+def roles_by_name(names: Sequence[str], rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> Roles:
+    """`chosen` are the user's own: a role's column by name or number, or none at all."""
+    own = {role: _chosen_column(names, len(rows[0]), name) for role, name in chosen.items() if name}
+    free = ["" if index in own.values() else name for index, name in enumerate(names)]
+    plain = [plain_name(name) for name in free]
+    roles = {}
+    if _is_centrepoint(plain):
+        roles = {"axis1": plain.index("y"), "axis2": plain.index("x"), "axis3": plain.index("z")}
+    for channel, (index, *others) in channels_named(free).items():
+        if others and channel not in chosen:
+            raise InputError(
+                f"Both {quoted(names[index])} and {quoted(names[others[0]])} could be {channel}. "
+                f"Choose with --column {channel}=NUMBER."
+            )
+        roles.setdefault(channel, index)
+    roles |= {name: plain.index(name) for name in NHANES_ROLES if name in plain and "paxday" in plain}
+    if not {"timestamp", "date", "time"} & set(own):
+        roles |= _time_roles(plain, rows[0])
+    roles |= _participant_role(plain, rows)
+    return {role: index for role, index in (roles | own).items() if chosen.get(role) != ""}
+
+
+def _chosen_column(names: Sequence[str], width: int, wanted: str) -> int:
+    for key in (str.strip, plain_name):
+        if key(wanted) in (known := [key(name) for name in names]):
+            return known.index(key(wanted))
+    if wanted.isdecimal() and 1 <= int(wanted) <= width:
+        return int(wanted) - 1
+    raise InputError(f"It has no column {quoted(wanted)}. {nearest(wanted, names) if names else 'Give its number.'}")
+
+
+def _participant_role(plain: list[str], rows: Sequence[Sequence[str]]) -> Roles:
+    for name in PARTICIPANT_NAMES:
+        if name in plain:
+            cells = [row[plain.index(name)].strip() for row in rows if len(row) > plain.index(name)]
+            # A column called "id" that never repeats numbers the rows.
+            if any(cells) and not (name in ("id", "recordid") and len(set(cells)) == len(cells) > 1):
+                return {"participant": plain.index(name)}
+    return {}
+
+
+def _time_roles(plain: list[str], first_row: Sequence[str]) -> Roles:
+    timed = {}
+    for role, known in _NAMES.items():
+        if name := next((name for name in known if name in plain), None):
+            timed[role] = plain.index(name)
+    cells = {role: first_row[index].strip() if index < len(first_row) else "" for role, index in timed.items()}
+    kinds = {role: _kind(cell) for role, cell in cells.items()}
+    clock = next((role for role in ("time", "timestamp") if _CLOCK.fullmatch(cells.get(role, ""))), None)
+    if clock and kinds.get("timestamp") != "timestamp":
+        return {"time": timed[clock]} | ({"date": timed["date"]} if "date" in timed else {})
+    dated = [role for role in TIME_ROLES if kinds.get(role) == "timestamp"]
     for role in (*dated, "timestamp", "time", "date"):
-        # A bare time of day, or a column that counts epochs, says nothing of the date.
-        if role in timed and role not in clocks and (plain[timed[role]] != "epoch" or role in dated):
-            return roles | {"timestamp": timed[role]}
-    return roles
+        if role in timed and (role in dated or plain[timed[role]] != "epoch"):  # "epoch" may just count rows
+            return {"timestamp": timed[role]}
+    # Under another name, a column is the time only if it plainly holds one, and no other does.
+    stamped = [index for index, cell in enumerate(first_row) if _kind(cell) == "timestamp"]
+    return {"timestamp": stamped[0]} if len(stamped) == 1 else {}
 
 
 def _kind(cell: str) -> str | None:
@@ -73,8 +120,6 @@ def roles_by_mode(header: ActiLifeHeader, rows: Sequence[Sequence[str]]) -> Role
     if len(numbers) != len(channels) and not has_magnitude:
         raise InputError(
             f"Its {len(numbers)} columns of numbers have no names, and the header's mode promises "
-            f"{', '.join(channels)}. Export it with column names."
+            f"{', '.join(channels)}. Export it with column names, or give them: --column axis1=1."
         )
-    if "date" not in roles:
-        roles.pop("time", None)
     return roles | dict(zip(channels, numbers, strict=False))

@@ -12,8 +12,9 @@ from streamaccel.sources import ReadOptions, Source, SourceInfo
 
 from .actilife_header import read_header
 from .checks import RowError
+from .date_order import settle_order
 from .text_stream import TextStream, first_lines
-from .timing import find_timing, settle_order
+from .timing import find_timing
 
 FAULT = 32_767
 _WRONG = re.compile(rb"(?<!\S)(?!\d{1,9}(?!\S))\S+")
@@ -37,7 +38,7 @@ class DatSource(Source):
         if header is None:
             raise IncompleteInputError("The header is cut short. Copy the file again.")
         order, notes = settle_order([], list, header, options, "")
-        self.timing = find_timing({}, order, None, header)
+        self.timing = find_timing(None, order, header, options)
         self.offset, self.line, self.rows = self.stream.start_of_line(header.lines), header.lines + 1, 0
         self.spare: list[float] = []  # the values of an epoch that goes on in the next chunk
         self.info = SourceInfo(
@@ -56,7 +57,7 @@ class DatSource(Source):
             whole = len(values) - len(values) % len(names)
             columns = dict(zip(names, values[:whole].reshape(-1, len(names)).T, strict=True))
             try:
-                epochs = self.timing.epochs(columns, columns, self.rows)
+                epochs = Epochs(self.timing.seconds(None, self.rows + np.arange(whole // len(names))), columns)
             except RowError as error:
                 raise InputError(error.problem) from None
             if FAULT in columns["axis1"]:

@@ -14,6 +14,10 @@ from streamaccel.errors import IncompleteInputError, InputError
 from .cells import EMPTY_CELLS
 from .columns import Roles
 
+Table = dict[str, Any]
+"""An Arrow array for each role."""
+
+BLANKS = b' ,;|\t"\r\n\x1a'
 SEPARATORS = ("\t", ";", "|", ",")
 
 

@@ -36,7 +36,7 @@ def first_lines(head: bytes) -> list[str]:
     """The lines with which a file begins, for telling its kind. The last may be cut."""
     if head.startswith(GZIP_MARK):
         try:
-            head = zlib.decompressobj(31).decompress(head, 8192)
+            head = zlib.decompressobj(31).decompress(head, 32_768)
         except zlib.error:
             return []
     return decode(head).split("\n") if looks_like_text(head) else []
@@ -47,8 +47,11 @@ class TextStream:
         self.path = path
         with path.open("rb") as file:
             self.packed = file.read(2) == GZIP_MARK
-        with self._opened() as (file, _):
+        with self._opened() as (file, raw):
             head = file.read(HEAD_BYTES)
+            # Unpacking alone is quick, so a bomb is found here before any of it is parsed.
+            while self.packed and raw.tell() < 2 * BOMB_BYTES // BOMB_RATIO and file.read(CHUNK_BYTES):
+                _refuse_bomb(file.tell(), raw.tell())
         if not looks_like_text(head[:4096]) or head.startswith(GZIP_MARK):
             raise InputError("What this gzip file holds is not text. Unpack it first.")
         self.encoding, self.start = encoding_of(head)
@@ -83,11 +86,7 @@ class TextStream:
             while more := file.read(CHUNK_BYTES):
                 content = rest + more
                 self.share_read = raw.tell() / max(os.fstat(raw.fileno()).st_size, 1)
-                if self.packed and position > BOMB_BYTES and position > BOMB_RATIO * raw.tell():
-                    raise InputError(
-                        f"It unpacks to over {BOMB_RATIO} times its size, and over 256 MB. "
-                        "If that is right, unpack it first."
-                    )
+                _refuse_bomb(position, raw.tell())
                 whole = self._after_last_line(content)
                 rest = content[whole:]
                 if len(rest) > LONGEST_LINE:
@@ -122,6 +121,13 @@ class TextStream:
                 yield (cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if self.packed else raw), raw
             except (EOFError, zlib.error, gzip.BadGzipFile):
                 raise IncompleteInputError("The gzip file is cut short or damaged. Copy it again.") from None
+
+
+def _refuse_bomb(unpacked: int, packed: int) -> None:
+    if unpacked > max(BOMB_BYTES, BOMB_RATIO * packed):
+        raise InputError(
+            f"It unpacks to over 256 MB, and over {BOMB_RATIO} times its size. If that is right, unpack it."
+        )
 
 
 def _too_long() -> InputError:

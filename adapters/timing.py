@@ -1,156 +1,109 @@
-"""When each row of a table was recorded: from its timestamps, or counted from a start."""
+"""When each row of a table was recorded: by its timestamp, or counted from a start."""
 
-import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from streamaccel.calendar import clock_reading, offset_name
-from streamaccel.epochs import Columns, Epochs
+from streamaccel.calendar import DAY_SECONDS, clock_reading, offset_name, seconds_of
+from streamaccel.epochs import Array
 from streamaccel.errors import InputError, quoted
 from streamaccel.intake import epoch_length
-from streamaccel.reading.dates import ask_for_order, is_ambiguous, order_shown_by
 from streamaccel.sources import ReadOptions
 
-from .actilife_header import ActiLifeHeader
-from .cells import Times, date_texts, joined, to_times
-from .checks import RowError, check_range, check_times
+from .actilife_header import RAW_DATA, ActiLifeHeader
+from .cells import Times, joined, to_times
+from .checks import RowError, check_range
+from .rows import Table
 
-Table = dict[str, Any]
-"""An Arrow array for each role."""
-
-_STRIPPED = "Its timestamps have lost their seconds, probably in a spreadsheet"
-
-
-def stamps_in(table: Table) -> Any:
-    if "timestamp" in table:
-        return table["timestamp"]
-    return joined(table["date"], table["time"]) if "date" in table else None
+STRIPPED = "Its timestamps have lost their seconds, probably in a spreadsheet"
+_MIXED = "Some timestamps have a UTC offset and some have none. Write all alike."
 
 
-def dates_in(table: Table) -> list[str]:
-    column = table.get("timestamp", table.get("date"))
-    return [] if column is None else date_texts(column)
+def written_times(table: Table, order: str, decimal: str | None) -> Times | None:
+    """A table's own times. A time of day without a date is put on 1970-01-01."""
+    stamps: Any = table.get("timestamp")
+    if stamps is None and "time" in table:
+        stamps = joined(table.get("date", pa.repeat("1970-01-01", len(table["time"]))), table["time"])
+    return None if stamps is None else to_times(stamps, order, decimal)
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Timing:
-    """With a `start`, rows are counted from it; any timestamps then only have to agree to the minute."""
+    """With a `start`, rows are counted from it, and what times they have must agree to the minute."""
 
     epoch_seconds: int
-    order: str
-    decimal: str | None
     start: int | None = None
     zone: str | None = None
-    notes: list[str] = field(default_factory=list)
+    note: str | None = None
 
-    def epochs(self, table: Table, columns: Columns, rows_before: int) -> Epochs:
-        stamps = stamps_in(table)
-        written = None if stamps is None else to_times(stamps, self.order, self.decimal)
+    def seconds(self, written: Times | None, numbers: Array) -> Array:
+        """The times of rows with these numbers, counted from 0."""
         if written and self.start is None:
-            if (written.offsets is None) != (self.zone is None) and len(written.seconds):
-                raise RowError(0, "Some timestamps have a UTC offset and some have none. Write all alike.")
-            check_times(written.seconds, self.epoch_seconds)
-            return Epochs(written.seconds, columns, self.zone, written.offsets)
-        size = len(next(iter(table.values())))
-        times = (self.start or 0) + self.epoch_seconds * np.arange(rows_before, rows_before + size)
+            if (written.offsets is None) != (self.zone is None):
+                raise RowError(0, _MIXED)
+            return written.seconds
+        times: Array = (self.start or 0) + self.epoch_seconds * numbers
         check_range(times)
-        if written and (differs := written.seconds // 60 != times // 60).any():
-            row = int(differs.argmax())
-            raise RowError(
-                row,
-                f"{_STRIPPED}, and counting from the start gives {clock_reading(int(times[row]))} for this row, "
-                "so rows are missing or added. Export the file again, and do not save it in a spreadsheet.",
+        if written:
+            shown = np.where(written.seconds < DAY_SECONDS, times % DAY_SECONDS, times)
+            if (differs := written.seconds // 60 != shown // 60).any():
+                row = int(differs.argmax())
+                cause = f"{STRIPPED}, and counting" if self.note else "Counting"
+                raise RowError(
+                    row,
+                    f"{cause} from the start gives {clock_reading(int(times[row]))} for this row, so rows are "
+                    "missing or added. Export the file again, with whole timestamps.",
+                )
+        return times
+
+
+def find_timing(times: Times | None, order: str, header: ActiLifeHeader | None, options: ReadOptions) -> Timing:
+    """How a table is timed, from the times of one participant's first rows."""
+    declared = header.epoch_seconds if header else options.epoch_seconds
+    if times is None or (times.seconds < DAY_SECONDS).all():
+        start = header_start(header, order) if header else options.start and seconds_of(options.start)
+        if not (start and declared):
+            raise InputError(
+                f"It has no {'dates' if times else 'time column'}. Give the first epoch's time and the epoch length, "
+                'as in --start "2021-03-04 00:00" --epoch-seconds 60, or name the column: --column timestamp=NAME.'
             )
-        return Epochs(times, columns)
-
-
-def settle_order(
-    first_dates: list[str],
-    all_dates: Callable[[], Iterable[list[str]]],
-    header: ActiLifeHeader | None,
-    options: ReadOptions,
-    place: str,
-) -> tuple[str, list[str]]:
-    """The order of day and month, and any note on it. The file's own evidence outranks the option."""
-    if not first_dates and header:
-        first_dates, all_dates, place = [header.start_date], list, "Start Date in the header"
-    order = order_shown_by(first_dates)
-    if order is None and not any(re.match(r"\d\d?\W+\d", text) for text in first_dates):
-        return options.date_order or "dmy", []
-    if re.fullmatch(r"\d\d[-/.]\d\d[-/.]\d\d", first_dates[0]):
-        _refuse_year_first(all_dates(), place)
-    seen = dict.fromkeys(first_dates)
-    # A spreadsheet rewrites the rows' dates but not the header's, so the header speaks only for its own.
-    speaks = header is not None and header.start_date == first_dates[0]
-    if order is None and header and speaks:
-        order = header.proven_order() or header.likely_order()
-    if order is None:
-        for dates in all_dates():
-            seen |= dict.fromkeys(dates)
-            if (order := order_shown_by(seen)) or len(seen) > 1000:
-                break
-    doubtful = next(filter(is_ambiguous, seen), None)
-    if order is None and doubtful and options.date_order is None:
-        raise ask_for_order(doubtful, place)
-    if order and options.date_order not in (None, order):
-        return order, [f"The file shows its dates to be {order}, so the date order {options.date_order} is not used."]
-    return order or options.date_order or "dmy", []
-
-
-def _refuse_year_first(all_dates: Iterable[list[str]], place: str) -> None:
-    """In 21-03-04, 21-03-05 the last field cannot be the year."""
-    seen: dict[str, None] = {}
-    for dates in all_dates:
-        seen |= dict.fromkeys(dates)
-        if len(seen) > 2:
-            break
-    for earlier, later in pairwise(seen):
-        if earlier[:6] == later[:6]:
-            problem = f"{quoted(earlier)} seems to begin with a two-digit year. Write years with four digits."
-            raise InputError(problem, place=place)
-
-
-def find_timing(sample: Table, order: str, decimal: str | None, header: ActiLifeHeader | None) -> Timing:
-    """How a table is timed, from its first rows."""
-    declared = header.epoch_seconds if header else None
-    stamps = stamps_in(sample)
-    if stamps is None:
-        if header is None:
-            raise InputError('It has no time column. Add one named "timestamp".')
-        return Timing(header.epoch_seconds, order, decimal, _start(header, order))
-    times = to_times(stamps, order, decimal)
+        return Timing(declared, start)
     check_range(times.seconds)
-    if _lack_seconds(times, declared):
-        if header is None:
-            raise InputError(f"{_STRIPPED}, so that several rows have the same minute. Export the file again.")
-        first = int(times.seconds[0])
-        start = first + _start(header, header.proven_order() or header.likely_order() or order) % 60
-        note = f"{_STRIPPED}. They are rebuilt from the start and the epoch length."
-        return Timing(header.epoch_seconds, order, decimal, start, notes=[note])
-    zone = None if times.offsets is None else offset_name(int(times.offsets[0]))
-    timing = Timing(epoch_length(times.seconds, declared), order, decimal, zone=zone)
-    if times.marked_utc and header is None:
-        timing.notes.append("The Z after its timestamps is taken for device time, as ActiLife means it, not for UTC.")
-    return timing
-
-
-def _lack_seconds(times: Times, declared: int | None) -> bool:
-    if (times.seconds % 60).any():
-        return False
     repeats = np.diff(times.seconds) == 0
-    return declared < 60 and bool(repeats.any()) if declared else len(repeats) > 2 and bool(repeats.mean() > 0.4)
+    if not (times.seconds % 60).any() and (declared < 60 and repeats.any() if declared else _mostly(repeats, 0.4)):
+        return _rebuilt(times.seconds, declared, header, order)
+    if _mostly(repeats, 0.7):
+        raise InputError(f"It has many rows a second. {RAW_DATA}")
+    zone = None if times.offsets is None else times.zone or offset_name(int(times.offsets[0]))
+    note = "The Z after its timestamps is taken for device time, as ActiLife means it, not for UTC."
+    return Timing(epoch_length(times.seconds, declared), None, zone, note if times.marked_utc and not header else None)
 
 
-def _start(header: ActiLifeHeader, order: str) -> int:
+def _mostly(flags: Array, share: float) -> bool:
+    return len(flags) > 2 and bool(flags.mean() > share)
+
+
+def _rebuilt(minutes: Array, seconds: int | None, header: ActiLifeHeader | None, order: str) -> Timing:
+    if not seconds:
+        raise InputError(
+            f"{STRIPPED}, so that several rows have the same minute. Export the file again, or give --epoch-seconds."
+        )
+    first = int(minutes[0])
+    if header:
+        start = first + header_start(header, header.proven_order() or header.likely_order() or order) % 60
+    else:  # a short first minute is one that began late
+        start = first + (max(0, 60 - seconds * int((minutes == first).sum())) if minutes[-1] > first else 0)
+    return Timing(seconds, start, note=f"{STRIPPED}. They are rebuilt from the start and the epoch length.")
+
+
+def header_start(header: ActiLifeHeader, order: str) -> int:
     text = f"{header.start_date} {header.start_time}"
     try:
-        return int(to_times(pa.array([text]), order, None).seconds[0])
+        start = to_times(pa.array([text]), order, None).seconds
+        check_range(start)
     except RowError:
-        raise InputError(
-            f"The header's start, {quoted(text)}, is not a date and time. Export the file again."
-        ) from None
+        problem = f"The header's start, {quoted(text)}, is not a time from 1970 to 2099. Export the file again."
+        raise InputError(problem) from None
+    return int(start[0])

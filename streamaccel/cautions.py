@@ -9,10 +9,14 @@ _LIMBS = {"waist": "waist", "hip": "waist", "wrist": "wrist", "ankle": "ankle", 
 
 
 def cautions(
-    protocol: Protocol, judged_seconds: int, channels: list[str], context: Context
+    protocol: Protocol, judged_seconds: int, channels: list[str], context: Context, zone: str | None
 ) -> Iterator[tuple[str, str]]:
     """Each as (code, message). `judged_seconds` is the length of the epochs that are classed."""
     yield from (("reading", note) for note in context.notes)
+    if zone in ("+00:00", "UTC") and protocol.day.tz is None:
+        yield "utc_days", "Its timestamps are in UTC, and so are its days. Give the time zone (--tz) for local days."
+    if protocol.posture:
+        return
     intensity, limb = protocol.intensity, _LIMBS.get((context.limb or "").lower())
     if judged_seconds != intensity.epoch_seconds:
         yield (

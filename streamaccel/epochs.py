@@ -29,11 +29,24 @@ class Epoch:
     incline_standing: float | None = None
     incline_sitting: float | None = None
     incline_lying: float | None = None
+    # activPAL: METs times seconds, seconds in each posture, and rises from sitting
+    met_s: float | None = None
+    sedentary_s: float | None = None
+    upright_s: float | None = None
+    stepping_s: float | None = None
+    cycling_s: float | None = None
+    primary_lying_s: float | None = None
+    secondary_lying_s: float | None = None
+    nonwear_s: float | None = None
+    transport_s: float | None = None
+    error_s: float | None = None
+    sit_to_stand: float | None = None
 
 
 CHANNELS = tuple(field.name for field in fields(Epoch))[1:]
 AXES = ("axis1", "axis2", "axis3")
 INCLINE_SECONDS = ("incline_off", "incline_standing", "incline_sitting", "incline_lying")
+POSTURE_CHANNELS = CHANNELS[CHANNELS.index("met_s") :]
 SIGNALS = (*AXES, "sum", "vm")
 LARGEST_VALUE = 1e9
 
@@ -82,6 +95,7 @@ class Epochs:
 
     `times` are int64 seconds since 1970 and `columns` float64, by channel. With a `zone`, the times
     are UTC, and `offsets` may hold the offset that each was written with. Without, they are clock readings.
+    In a table of several, they are those of one `participant`, and `notes` are cautions about that one.
     """
 
     times: Array
@@ -89,6 +103,7 @@ class Epochs:
     zone: str | None = None
     offsets: Array | None = None
     participant: str | None = None
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)
@@ -96,7 +111,7 @@ class Epochs:
     def select(self, rows: slice | Array) -> "Epochs":
         columns = {name: values[rows] for name, values in self.columns.items()}
         offsets = None if self.offsets is None else self.offsets[rows]
-        return Epochs(self.times[rows], columns, self.zone, offsets, self.participant)
+        return Epochs(self.times[rows], columns, self.zone, offsets, self.participant, self.notes)
 
 
 @dataclass(slots=True)
@@ -153,6 +168,10 @@ def join(blocks: Sequence[Block]) -> Block:
         return first
     columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in first.columns}
     return Block(first.start, first.step, sum(block.size for block in blocks), columns)
+
+
+def in_minutes(epochs: int, step: int) -> float:
+    return epochs if step == 60 else epochs * step / 60
 
 
 def run_edges(values: Array) -> list[int]:

@@ -115,6 +115,20 @@ class SleepEnded(PeriodEnded):
 
 
 @dataclass(frozen=True, slots=True)
+class ExclusionStarted(PeriodStarted):
+    """A diary leaves out the time from here. The rule has its row."""
+
+    type = "exclusion_started"
+
+
+@dataclass(frozen=True, slots=True)
+class ExclusionEnded(PeriodEnded):
+    """The time that a diary's row leaves out is over."""
+
+    type = "exclusion_ended"
+
+
+@dataclass(frozen=True, slots=True)
 class BoutStarted(PeriodStarted):
     """A bout begins. `kind` is `mvpa`, `vigorous`, or `sedentary_` and the shortest length."""
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from . import machines as m
 from .calendar import Calendar
 from .delivery.model_files import load_model
-from .machines import iscole
+from .machines import iscole, posture
 from .machines.base import Both, Receiver
 from .machines.bouts import bout_definitions
 from .machines.day import DayJudge
@@ -52,21 +52,44 @@ def build(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Ca
         stages["quality"] = m.QualityControl(
             m.QualitySettings(planned=context.planned, serial=context.serial), calendar
         )
+    pipeline = (_for_postures if protocol.posture else _for_counts)(protocol, epoch_seconds, context, calendar)
+    pipeline.stages = stages | pipeline.stages
+    pipeline.days.digest_of, digests.day_at = digests.pop, pipeline.days.day_at
+    for stage, following in pairwise(pipeline.stages.values()):
+        stage.next = following
+    return pipeline
+
+
+def _for_counts(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Calendar) -> Pipeline:
     intensity = protocol.intensity.at_age(context.age)
-    stages |= _wear_stages(protocol, epoch_seconds, calendar)
+    stages = dict(_wear_stages(protocol, epoch_seconds, context, calendar))
     stages |= _activity_stages(protocol, intensity, context, calendar)
     settings = m.CountDaySettings(
         day=protocol.day, intensity=intensity, tables=protocol.tables, artifacts=protocol.artifacts
     )
     days = stages["days"] = m.CountDays(settings, calendar)
-    days.digest_of = digests.pop
     stages |= _delivery_stages(protocol, context, calendar)
-    for stage, following in pairwise(stages.values()):
-        stage.next = following
     return Pipeline(stages, days, 60, ("sedentary", *intensity.lowest))
 
 
-def _wear_stages(protocol: Protocol, epoch_seconds: int, calendar: Calendar) -> Stages:
+def _for_postures(protocol: Protocol, step: int, context: Context, calendar: Calendar) -> Pipeline:
+    settings = m.PostureDaySettings.model_validate(
+        {"posture": protocol.posture, "day": protocol.day, "epoch_seconds": step}
+    )
+    days = m.PostureDays(settings, calendar)
+    stages: dict[str, Stage] = {"align": m.Collapse(m.CollapseSettings(epoch_seconds=step, seconds=step), calendar)}
+    if context.diary:
+        personal = m.PersonalDiary(spans=context.diary, reading=protocol.diary, epoch_seconds=step)
+        diary = stages["diary"] = m.Diary(personal, calendar)
+        days.day_at, days.is_waking = diary.day_at, diary.is_waking
+    stages["postures"] = m.Postures(settings, calendar)
+    for length in settings.posture.sitting_bout_lengths:
+        definition = m.SittingDefinition(length=length, epoch_seconds=step)
+        stages[f"sedentary_{length}_bouts"] = m.SittingBouts(definition, calendar)
+    return Pipeline(stages | {"days": days}, days, step, posture.LEVELS)
+
+
+def _wear_stages(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Calendar) -> Stages:
     """From the input epochs to minutes with a state."""
     parts = intensity_seconds(protocol, epoch_seconds)
     yield "collapse", m.Collapse(m.CollapseSettings(epoch_seconds=epoch_seconds, part_seconds=parts), calendar)
@@ -83,6 +106,10 @@ def _wear_stages(protocol: Protocol, epoch_seconds: int, calendar: Calendar) -> 
         yield from _sleep_stages(protocol, calendar)
         asleep = iscole.FLAGS if protocol.iscole else {"sleep": SLEEP}
         flags = asleep | flags if protocol.sleep.overlap == "nonwear" else flags | asleep
+    if context.diary:
+        yield "diary", m.Diary(m.PersonalDiary(spans=context.diary, reading=protocol.diary), calendar)
+        asleep = {"diary_sleep": SLEEP}
+        flags = (asleep | flags if protocol.sleep.overlap == "nonwear" else flags | asleep) | {"diary_off": NONWEAR}
     erasing = "artifact" if protocol.artifacts.action == "nonwear" else None
     if erasing:
         flags |= {erasing: NONWEAR}

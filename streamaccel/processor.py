@@ -93,7 +93,7 @@ class Processor:
         """All state, in plain JSON types. Its size does not grow with the recording."""
         return {
             "format_version": FORMAT_VERSION,
-            "protocol": self.protocol.model_dump(mode="json"),
+            "protocol": self.protocol.to_dict(),
             "epoch_seconds": self.epoch_seconds,
             "context": self.context.model_dump(mode="json"),
             "zone": self._calendar.zone,
@@ -119,7 +119,8 @@ class Processor:
         wanted = {name: epochs.columns[name] for name in wanted_channels(self.protocol) if name in epochs.columns}
         present = first_channels(Epochs(epochs.times, wanted))
         if present or (epochs.columns and not wanted):
-            self._clock.channels = used_channels(self.protocol, present)
+            others = [name for name in epochs.columns if name not in wanted]
+            self._clock.channels = used_channels(self.protocol, [*present, *others])
         return bool(present)
 
     def _opening(self, first: int) -> list[Event]:
@@ -132,14 +133,13 @@ class Processor:
             epoch_seconds=self.epoch_seconds,
             channels=list(self._clock.channels),
             zone=self._calendar.zone,
-            protocol=self.protocol.model_dump(mode="json"),
+            protocol=self.protocol.to_dict(),
             context=self.context.model_dump(
                 mode="json", exclude_defaults=True, exclude={"participant", "delivery_models"}
             ),
         )
-        notes = cautions(
-            self.protocol, intensity_seconds(self.protocol, self.epoch_seconds), self._clock.channels, self.context
-        )
+        judged = intensity_seconds(self.protocol, self.epoch_seconds)
+        notes = cautions(self.protocol, judged, self._clock.channels, self.context, self._calendar.zone)
         return [started, *(DataWarning(time, code, message, {}) for code, message in notes)]
 
     def _gather(self) -> None:

@@ -19,11 +19,13 @@ from .settings import (
     ChoiActilifeNonwear,
     DaySettings,
     DeliverySettings,
+    DiarySettings,
     EnergySettings,
     IntensitySettings,
     IscoleSettings,
     NonwearSettings,
     ParticipantSettings,
+    PostureSettings,
     Settings,
     SleepSettings,
     TableSettings,
@@ -33,6 +35,7 @@ from .settings.problems import explained
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 1_000_000
+_FOR_COUNTS = ("artifacts", "nonwear", "sleep", "iscole", "intensity", "bouts", "energy", "delivery", "tables")
 ProtocolLike: TypeAlias = Union["Protocol", str, PathLike[str]]
 
 
@@ -51,6 +54,8 @@ class Protocol(Settings):
     bouts: BoutSettings = BoutSettings()
     energy: EnergySettings = EnergySettings()
     delivery: DeliverySettings = DeliverySettings()
+    posture: PostureSettings | None = None
+    diary: DiarySettings = DiarySettings()
     participant: ParticipantSettings = ParticipantSettings()
     tables: TableSettings = TableSettings()
 
@@ -63,6 +68,9 @@ class Protocol(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        for name in _FOR_COUNTS if self.posture else ():
+            if getattr(self, name) != Protocol.model_fields[name].default:
+                raise ValueError(f"The settings of {name} are for counts, and do not apply to activPAL's postures.")
         if self.iscole and self.sleep.method == "none":
             raise ValueError("ISCOLE's rules need scored minutes. Set sleep.method, or start from another protocol.")
         if self.iscole and self.tables.detail < 2:
@@ -112,9 +120,14 @@ class Protocol(Settings):
         with explained(Protocol, origin):
             return Protocol.model_validate(merged)
 
+    def to_dict(self) -> dict[str, Any]:
+        """Every setting that applies, in plain JSON types."""
+        unused = _FOR_COUNTS if self.posture else ("posture",) if self.iscole else ("posture", "iscole")
+        return self.model_dump(mode="json", exclude=set(unused))
+
     def to_toml(self) -> str:
         """Every setting with its meaning, ready to edit and to load again."""
-        return "\n".join(_toml_lines(self)) + "\n"
+        return "\n".join(_toml_lines(self, self.to_dict())) + "\n"
 
 
 def _kept(section: str, before: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -172,14 +185,13 @@ def _toml_value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _toml_lines(model: BaseModel) -> list[str]:
+def _toml_lines(model: BaseModel, values: dict[str, Any]) -> list[str]:
     lines = []
-    for name, field in type(model).model_fields.items():
-        value = getattr(model, name)
-        if isinstance(value, BaseModel):
-            purpose = next(kind.__doc__ for kind in type(value).__mro__ if kind.__doc__)
-            lines += ["", f"# {purpose}", f"[{name}]", *_toml_lines(value)]
-        elif field.description:  # a section that is not in use has none
+    for name, value in values.items():
+        if isinstance(section := getattr(model, name), BaseModel):
+            purpose = next(kind.__doc__ for kind in type(section).__mro__ if kind.__doc__)
+            lines += ["", f"# {purpose}", f"[{name}]", *_toml_lines(section, value)]
+        else:
             assignment = f"# {name} =" if value is None else f"{name} = {_toml_value(value)}"
-            lines += [f"# {field.description}", assignment]
+            lines += [f"# {type(model).model_fields[name].description}", assignment]
     return lines

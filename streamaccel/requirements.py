@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from .epochs import AXES, INCLINE_SECONDS, axes_of
+from .epochs import AXES, INCLINE_SECONDS, POSTURE_CHANNELS, axes_of
 from .errors import InputError
 from .protocol import Protocol
+
+_NEEDED_POSTURES = ("met_s", "sedentary_s", "upright_s", "stepping_s")
 
 
 def check_epoch_length(seconds: int) -> None:
@@ -25,6 +27,8 @@ def intensity_seconds(protocol: Protocol, epoch_seconds: int) -> int:
 
 def wanted_channels(protocol: Protocol) -> tuple[str, ...]:
     """The channels that are used where a recording has them."""
+    if protocol.posture:
+        return ("steps", *POSTURE_CHANNELS)
     inclinometer = ("incline", *INCLINE_SECONDS) if protocol.iscole and protocol.iscole.use_inclinometer else ()
     return (*AXES, "steps", *inclinometer)
 
@@ -46,7 +50,15 @@ def _signals(protocol: Protocol) -> dict[str, str | None]:
 
 def used_channels(protocol: Protocol, present: Sequence[str]) -> list[str]:
     """Those of a recording's channels that the protocol uses. Refuses one that lacks what it needs."""
-    for part, signal in _signals(protocol).items():
+    if protocol.posture and "axis1" in present and "sedentary_s" not in present:
+        raise InputError("It holds counts, but the protocol is for activPAL's postures. Run it under another protocol.")
+    if not protocol.posture and "sedentary_s" in present and "axis1" not in present:
+        raise InputError("It holds activPAL's postures, but the protocol is for counts. Use --protocol activpal.")
+    if protocol.posture and (missing := [name for name in _NEEDED_POSTURES if name not in present]):
+        raise InputError(
+            f"The protocol needs {' and '.join(missing)}, which it lacks. Export all of activPAL's columns."
+        )
+    for part, signal in () if protocol.posture else _signals(protocol).items():
         if signal and (missing := [axis for axis in axes_of(signal) if axis not in present]):
             raise InputError(
                 f"The protocol judges {part} on {signal}, which needs {' and '.join(missing)}, but the recording has "

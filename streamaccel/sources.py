@@ -5,25 +5,52 @@ An adapter is a subclass of `Source`, named in the entry-point group `streamacce
 
 import stat
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from .epochs import Epochs
-from .errors import IncompleteInputError, InputError, StreamaccelError, unreadable
+from pydantic import Field, NaiveDatetime, field_validator
+
+from .epochs import CHANNELS, Epochs
+from .errors import IncompleteInputError, InputError, StreamaccelError, nearest, quoted, unreadable
 from .settings import Settings
 
-HEAD_BYTES = 4096
+__all__ = ["Epochs", "ReadOptions", "Source", "SourceInfo"]
+
+HEAD_BYTES = 16_384
+STANDARD_INPUT_FOLDER = "streamaccel-stdin-"
+ROLES = ("timestamp", "date", "time", "participant", *CHANNELS)
 
 
 class ReadOptions(Settings):
     """What a user says about a file that cannot say it itself."""
 
     date_order: Literal["dmy", "mdy"] | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    start: NaiveDatetime | None = None
+    epoch_seconds: Annotated[int, Field(ge=1, le=3600)] | None = None
+    sheet: str | None = None
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _known_roles(cls, columns: Mapping[str, object]) -> dict[str, str]:
+        for role in columns:
+            if role not in ROLES:
+                raise ValueError(f"{quoted(role)} is not a role that a column can have. {nearest(role, ROLES)}")
+        return {role: str(columns[role] or "") for role in ROLES if role in columns}
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _iso(cls, start: object) -> object:
+        try:
+            return datetime.fromisoformat(start) if isinstance(start, str) else start
+        except ValueError:
+            raise ValueError(f'{quoted(start)} is not a time like "2021-03-04 13:00".') from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +64,7 @@ class SourceInfo:
     serial: str | None = None
     limb: str | None = None
     notes: tuple[str, ...] = ()
+    names_participants: bool = False
 
 
 class Source(ABC):
@@ -89,15 +117,19 @@ def adapters() -> list[type[Source]]:
     return sorted(found, key=lambda adapter: adapter.priority)
 
 
+def shown_name(path: Path | str) -> str:
+    return "standard input" if Path(path).parent.name.startswith(STANDARD_INPUT_FOLDER) else str(path)
+
+
 @contextmanager
-def reading(name: Any) -> Iterator[None]:
+def reading(name: Path | str) -> Iterator[None]:
     """Makes each problem with a file an `InputError` that names it."""
     try:
         yield
     except InputError as error:
-        raise error.in_file(str(name)) from None
+        raise error.in_file(shown_name(name)) from None
     except OSError as error:
-        raise unreadable(error).in_file(str(name)) from None
+        raise unreadable(error).in_file(shown_name(name)) from None
 
 
 def open_source(path: Path, options: ReadOptions) -> Source:
@@ -112,7 +144,11 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         for adapter in adapters():
             if adapter.recognises(head):
                 return adapter(path, options)
-        raise InputError("This is not a kind of file that streamaccel reads. Export epochs as AGD or CSV.")
+        raise InputError(
+            "This is a zip archive. Unpack it first; if it is raw acceleration (.gt3x), export epochs from ActiLife."
+            if head.startswith(b"PK")
+            else "This is not a kind of file that streamaccel reads. Export epochs or activPAL events as AGD or CSV."
+        )
 
 
 def blocks_of(source: Source, channels: Collection[str]) -> Iterator[Epochs]:

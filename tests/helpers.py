@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import streamaccel as sa
 
@@ -89,3 +90,46 @@ def contents(folder):
     """Each visible file's bytes, by its path in the folder."""
     files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return {path.as_posix(): (folder / path).read_bytes() for path in files if path.parts[0][0] != "."}
+
+
+ACTIVPAL_COLUMNS = {
+    "steps": "StepCount",
+    "mets": "Activity Score (MET.s)",
+    "sit": "Sedentary Time (s)",
+    "up": "Upright Time (s)",
+    "step": "Stepping Time (s)",
+    "cycle": "Cycling Time (s)",
+    "bed": "Primary Lying Time (s)",
+    "lie": "Secondary Lying Time (s)",
+    "off": "Nonwear Time (s)",
+    "rise": "Sedentary to Upright Movements",
+}
+SITTING = {"sit": 15, "mets": 18.75}
+
+
+def activpal_epochs(rows, start=MONDAY, separator=";", columns=ACTIVPAL_COLUMNS):
+    """A 15 s export of rows such as `SITTING`."""
+    first = (start - datetime(1899, 12, 30)).total_seconds()
+    lines = [["Time", *columns.values()]]
+    lines += [[f"{(first + 15 * n) / 86400:.10f}", *(row.get(key, 0) for key in columns)] for n, row in enumerate(rows)]
+    return "sep=;\n" * (separator == ";") + "".join(separator.join(map(str, line)) + "\n" for line in lines)
+
+
+def activpal_events(events, start=MONDAY):
+    """An Events file of (code, seconds, METs)."""
+    text = '"Time","DataCount (samples)","Interval (s)","ActivityCode (0=sedentary, 1= standing)",'
+    text += '"Activity Score (MET.h)"\n'
+    first, tenths = (start - datetime(1899, 12, 30)).total_seconds(), 0
+    for code, seconds, mets in events:
+        text += f"{(first + tenths / 10) / 86400:.10f},{tenths},{seconds},{code},{mets * seconds / 3600:.9E}\n"
+        tenths += round(seconds * 10)
+    return text
+
+
+def write_workbook(path, **sheets):
+    with xlsxwriter.Workbook(path, {"default_date_format": "dd/mm/yyyy hh:mm"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return path

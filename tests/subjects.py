@@ -13,6 +13,11 @@ from streamaccel.machines.digest import DayDigests
 from streamaccel.machines.pulse import Pulse, PulseSettings
 from streamaccel.protocol import preset_names
 
+DIARY = tuple(
+    s.DiarySpan(kind="on", start=datetime(2021, 11, *on), end=datetime(2021, 11, *off), row=row)
+    for row, (on, off) in enumerate([((6, 18, 30, 10), (6, 19)), ((6, 19, 40), (6, 22)), ((7, 4), (9, 8))], 2)
+)
+
 # name: (class, settings, seconds of the epochs that it takes)
 MACHINES = {
     "clock": (m.Clock, m.ClockSettings(epoch_seconds=20), 20),
@@ -43,6 +48,10 @@ MACHINES = {
         for name in m.__all__
         if name.startswith("Iscole")
     },
+    "diary": (m.Diary, m.PersonalDiary(spans=DIARY), 60),
+    "postures": (m.Postures, m.PosturePlan(epoch_seconds=30), 30),
+    "sitting": (m.SittingBouts, m.SittingDefinition(length=10, epoch_seconds=30), 30),
+    "posture days": (m.PostureDays, m.PostureDaySettings(epoch_seconds=30), 30),
     "days": (m.CountDays, m.CountDaySettings(tables=s.TableSettings(detail=3)), 60),
 }
 
@@ -52,6 +61,8 @@ PROTOCOLS = {name: (protocol(name), 60) for name in preset_names()} | {
     "erasing": (protocol(artifacts__action="nonwear", intensity__epoch_seconds=30, delivery__method="glm"), 30),
     "sleep": (protocol(sleep__method="cole-kripke", sleep__min_sleep_period=20, energy__mets="treuth-2004"), 60),
     "short nights": (protocol("iscole", iscole__min_sleep_period=30, iscole__leading_sleep_from="17:00"), 15),
+    "diary": (protocol(sleep__method="sadeh", day__tz="America/Chicago"), 60),
+    "posture diary": (protocol("activpal", day__tz="America/Chicago"), 15),
     "zoned": (protocol("physical-activity", day__tz="America/Chicago", day__start="01:30"), 30),
 }
 
@@ -64,10 +75,13 @@ def awkward(seed, seconds=60, minutes=900, labelled=False):
     axis1 = np.repeat(np.repeat(levels, lengths)[:minutes], 60 // seconds) * seconds // 60.0
     size = len(axis1)
     columns = {"axis1": axis1} | {name: axis1 * random.integers(0, 3, size) for name in ("axis2", "axis3", "steps")}
+    upright = np.minimum(axis1 // 20, seconds)
+    columns |= {"met_s": seconds + axis1 / 7, "upright_s": upright, "stepping_s": upright // 2}
+    columns |= {"sedentary_s": seconds - upright}
     shifts = np.zeros(size, np.int64)
     if seed % 2:
         shifts[random.integers(1, size, 5)] = np.array([1, 45, 3000, -1, -12]) * seconds
-        columns["axis1"][random.integers(0, size, 3)] = np.nan
+        columns["steps"][random.integers(1, size, 3)] = np.nan
     start = seconds_of(datetime(2021, 11, 6, 18)) + seconds * int(random.integers(0, 9))
     times = start + seconds * np.arange(size) + shifts.cumsum()
     if seed % 4 == 2:

@@ -11,7 +11,7 @@ from streamaccel.machines.stage import Labeller
 from streamaccel.protocol import preset_names
 from streamaccel.simulation import simulate
 
-COUNT_PRESETS = preset_names()
+COUNT_PRESETS = [name for name in preset_names() if name != "activpal"]
 
 
 def sizes(processor, blocks):
@@ -68,3 +68,13 @@ def test_a_rule_that_never_decides_is_made_to_after_a_week():
     assert held(processor) < Labeller.HOLD_LIMIT
     (warning,) = of_type(events + processor.finish(), "warning")
     assert (warning.code, (warning.time - MONDAY).days) == ("undecided_too_long", 7)
+
+
+@pytest.mark.parametrize("kind", [None, "on", "sleep"])
+def test_postures_over_months_with_a_diary_of_one_day(kind):
+    diary = [{"kind": kind, "start": MONDAY, "end": MONDAY.replace(hour=9), "row": 2}] if kind else []
+    processor = sa.Processor("activpal", 60, context=sa.Context(diary=diary))
+    sitting = table([0] * 1440 * 90, met_s=75, sedentary_s=60, upright_s=0, stepping_s=0).drop(columns="axis1")
+    for first in range(0, len(sitting), 9001):
+        assert sizes(processor, [sitting[first : first + 9001]])[0] < 20_000
+        assert held(processor) <= 1440 + 100

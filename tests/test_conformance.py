@@ -5,14 +5,13 @@ import importlib.util
 import pytest
 from helpers import SHARED, require
 
-GROUPS = {"nonwear", "bouts", "daily", "summary", "delivery", "command", "sleep", "iscole"}
 CHECKER = SHARED / "conformance" / "check.py"
 CASES = [None]
 if CHECKER.exists():
     specification = importlib.util.spec_from_file_location("check", CHECKER)
     checker = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(checker)
-    CASES = [case for case in checker.load() if case["group"] in GROUPS]
+    CASES = checker.load()
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case and case["id"])

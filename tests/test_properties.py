@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from helpers import of_type, through_json
-from subjects import MACHINES, PROTOCOLS, awkward
+from subjects import DIARY, MACHINES, PROTOCOLS, awkward
 
 import streamaccel as sa
 from streamaccel import machines
@@ -22,7 +22,7 @@ def made(subject):
     kind, _, name = subject.partition(":")
     if kind == "protocol":
         protocol, seconds = PROTOCOLS[name]
-        return sa.Processor(protocol, epoch_seconds=seconds), seconds
+        return sa.Processor(protocol, seconds, context=sa.Context(diary=DIARY if "diary" in name else ())), seconds
     machine, settings, seconds = MACHINES[name]
     return machine(settings, machines.Calendar("America/Chicago", "01:30")), seconds
 
@@ -78,7 +78,7 @@ def test_events_are_ordered_and_account_for_all_time(name, seed):
     order = [(event.time, event.rank) for event in events]
     assert order == sorted(order)
     assert (events[0].type, events[-1].type) == ("recording_started", "recording_ended")
-    for kind in ("nonwear", "bout", "sleep"):
+    for kind in ("nonwear", "bout", "sleep", "exclusion"):
         assert len(of_type(events, f"{kind}_started")) == len(of_type(events, f"{kind}_ended"))
     assert [sa.events.Event.from_dict(through_json(event.to_dict())) for event in events] == events
     for day in of_type(events, "day"):

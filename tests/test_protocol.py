@@ -9,7 +9,9 @@ from streamaccel.protocol import parse_setting, preset_names
 
 @pytest.mark.parametrize("name", preset_names())
 def test_a_protocol_survives_being_written(name, tmp_path):
-    changed = protocol(name, day__tz="Asia/Tokyo", description='a "b"\nc é', intensity__cut_points=[100, 2000.5])
+    changed = protocol(name, day__tz="Asia/Tokyo", description='a "b"\nc é')
+    if not changed.posture:
+        changed = changed.with_settings({"intensity.cut_points": [100, 2000.5]})
     for each in (sa.Protocol.load(name), changed):
         assert sa.Protocol.load(saved(tmp_path / "study.toml", each.to_toml())) == each
 

@@ -2,7 +2,7 @@ import re
 
 import pandas as pd
 import pytest
-from helpers import MONDAY, ROOT, STUDY, protocol, saved, table
+from helpers import MONDAY, ROOT, SITTING, STUDY, activpal_epochs, protocol, saved, table
 
 import streamaccel as sa
 from streamaccel.audit.log import read_log
@@ -86,11 +86,12 @@ def documented(section):
 
 @pytest.mark.parametrize("name", preset_names())
 def test_every_column_is_in_the_data_dictionary(cli, tmp_path, name):
-    (tmp_path / "all.toml").write_text(protocol(name, tables__detail=3, artifacts__action=1, **MORE).to_toml())
-    options = ["--epochs", "--participants", saved(tmp_path / "people.csv", "id,kg\np03,70\n")]
-    assert (
-        cli("run", STUDY / "p03.csv", "--out", tmp_path / "out", "--protocol", tmp_path / "all.toml", *options)[0] == 0
-    )
+    recording, chosen = saved(tmp_path / "p03.csv", activpal_epochs([SITTING] * 9)), protocol(name)
+    if not chosen.posture:
+        recording, chosen = STUDY / "p03.csv", protocol(name, tables__detail=3, artifacts__action=1, **MORE)
+    options = ["--protocol", saved(tmp_path / "all.toml", chosen.to_toml()), "--epochs"]
+    options += ["--participants", saved(tmp_path / "people.csv", "id,kg\np03,70\n")]
+    assert cli("run", recording, "--out", tmp_path / "out", *options)[0] == 0
     for path in (tmp_path / "out").rglob("*.csv"):
         pattern = documented(path.name if path.parent.name == "out" else path.parent.name)
         assert [column for column in pd.read_csv(path) if not re.fullmatch(pattern, column)] == []

@@ -8,12 +8,12 @@ import typer
 
 from .. import __version__
 from ..errors import ProtocolError, StreamaccelError
-from . import protocols, run
+from . import files, protocols, run
 from .terminal import complain
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(run.run)
-app.command()(protocols.protocols)
+for command in (run.run, files.inspect, files.convert, files.query, protocols.protocols):
+    app.command()(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .terminal import complain, progress_bar
+from .terminal import complain, progress_bar, say
 
 
 def run(
@@ -16,6 +16,11 @@ def run(
     tz: options.Zone = None,
     day_start: options.DayStart = None,
     date_order: options.DateOrder = None,
+    columns: options.Columns = None,
+    start: options.Start = None,
+    epoch_seconds: options.EpochSeconds = None,
+    sheet: options.Sheet = None,
+    diary: options.Diary = None,
     participants: options.Participants = None,
     id_pattern: options.IdPattern = None,
     delivery_models: options.DeliveryModels = None,
@@ -26,20 +31,19 @@ def run(
     """Replay recordings into an event log for each, and tables of days and participants."""
     keywords = options.keywords(locals())
     from ..study.cohort import run_cohort
+    from ..study.inputs import other_files
     from ..study.options import find_recordings, make_plan
+    from ..study.standard_input import with_standard_input
     from .summary import show_cohort
 
-    plan = make_plan(protocol, keywords)
-    files = find_recordings(inputs, keywords)
-    with progress_bar(len(files)) as progress:
-        cohort = run_cohort(
-            files,
-            plan,
-            out,
-            overwrite=overwrite,
-            epochs_format=epochs_format or ("csv" if epochs else None),
-            progress=progress,
-        )
+    with with_standard_input(inputs) as named:
+        files = find_recordings(named, keywords)
+        plan = make_plan(protocol, keywords, files)
+        if passed_over := other_files(named):
+            say(f"Passed over, by their endings: {passed_over}. Name such a file to have it read.")
+        with progress_bar(len(files)) as progress:
+            kind = epochs_format or ("csv" if epochs else None)
+            cohort = run_cohort(files, plan, out, overwrite=overwrite, epochs_format=kind, progress=progress)
     if cohort.participants:
         show_cohort(cohort, plan)
     for problem in cohort.problems:

@@ -34,6 +34,13 @@ def show_cohort(cohort: Cohort, plan: Plan) -> None:
     if plan.roster:
         _show_lines(f"Quality: {row['participant']}: {row['message']}" for row in cohort.rows("quality"))
         say(f"Participants table: used the columns {', '.join(plan.roster.columns)}")
+    if plan.diaries:
+        say(f"Diary: used the columns {', '.join(plan.diaries.columns)}")
+        if plan.diaries.is_for_anyone and len(cohort.participants) > 1:
+            say("Warning: The diary has no participant column, so it was used for every recording.")
+        unused = plan.diaries.entries.keys() - {"", *(name.casefold() for name in cohort.participants)}
+        if unused:
+            say(f"Warning: The diary has rows, but there are no results, for: {', '.join(sorted(unused)[:MOST_ROWS])}")
     say(f"Protocol: {protocol.name} ({_methods(protocol)})")
     failed = sum(bool(outcome.problems) for outcome in cohort.outcomes)
     unusable = f"; {counted(failed, 'file')} could not be used" if failed else ""
@@ -41,13 +48,15 @@ def show_cohort(cohort: Cohort, plan: Plan) -> None:
 
 
 def _methods(protocol: Protocol) -> str:
+    if protocol.posture:
+        return f"postures; light from {protocol.posture.light_mets} METs, MVPA from {protocol.posture.mvpa_mets}"
     cut_points = protocol.intensity.cut_points if protocol.intensity.published else "your own"
     sleep = "" if protocol.sleep.method == "none" else f"sleep: {protocol.sleep.method}; "
     return f"non-wear: {'iscole' if protocol.iscole else protocol.nonwear.method}; {sleep}cut points: {cut_points}"
 
 
 def _show_days(participant: str, days: list[Row]) -> None:
-    levels = [level for level in LEVELS if days and f"{level}_min" in days[0]]
+    levels = [level for level in (LEVELS[0], "standing", "moving", *LEVELS[1:]) if days and f"{level}_min" in days[0]]
     levels = ["sleep", *levels] if any(day["sleep_min"] for day in days) else levels
     show_table(
         f"{participant}: minutes a day" + (f" (the first {MOST_ROWS} days)" if len(days) > MOST_ROWS else ""),

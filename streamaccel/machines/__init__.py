@@ -9,10 +9,13 @@ from .clock import Clock, ClockSettings
 from .collapse import Collapse, CollapseSettings
 from .day_figures import CountDays, CountDaySettings
 from .delivery import PredictedDelivery, StatisticalDelivery
+from .diary import Diary, PersonalDiary
 from .energy import Energy, PersonalEnergy
 from .intensity import Intensity
 from .iscole import IscoleInvalid, IscoleLeadingSleep, IscoleLongZeros, IscoleNights, IscoleWakingNonwear
 from .nonwear import Nonwear
+from .posture import PosturePlan, Postures, SittingBouts, SittingDefinition
+from .posture_days import PostureDays, PostureDaySettings
 from .quality import QualityControl, QualitySettings
 from .sleep_periods import SleepPeriods
 from .sleep_score import ScoreSettings, SleepScore
@@ -32,6 +35,7 @@ __all__ = [
     "Collector",
     "CountDaySettings",
     "CountDays",
+    "Diary",
     "Energy",
     "Intensity",
     "IscoleInvalid",
@@ -41,11 +45,18 @@ __all__ = [
     "IscoleWakingNonwear",
     "Machine",
     "Nonwear",
+    "PersonalDiary",
     "PersonalEnergy",
+    "PostureDaySettings",
+    "PostureDays",
+    "PosturePlan",
+    "Postures",
     "PredictedDelivery",
     "QualityControl",
     "QualitySettings",
     "ScoreSettings",
+    "SittingBouts",
+    "SittingDefinition",
     "SleepPeriods",
     "SleepScore",
     "StatisticalDelivery",

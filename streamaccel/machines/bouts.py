@@ -80,7 +80,7 @@ class Bouts(SpanLabeller):
     def started(self, time: datetime) -> BoutStarted:
         return BoutStarted(time, self.values, self.settings.kind)
 
-    def ended(self, time: datetime, start: datetime, minutes: int) -> BoutEnded:
+    def ended(self, time: datetime, start: datetime, minutes: float) -> BoutEnded:
         return BoutEnded(time, start, minutes, self.values, self.settings.kind)
 
 

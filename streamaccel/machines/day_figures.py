@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..calendar import DAY_SECONDS, Calendar, Day
-from ..epochs import AXES, SIGNALS, Array, Block, axes_of
+from ..epochs import AXES, SIGNALS, Array, Block, axes_of, in_minutes
 from ..events import Figures
 from ..settings import ArtifactSettings, DaySettings, IntensitySettings, Settings, TableSettings
 from .day import DayJudge
@@ -72,7 +72,7 @@ class CountDays(DayJudge):
         levels = self._worn_levels(block, worn)
         level_minutes = self._by_group(levels, None, block.columns["level"].shape[1])
         figures |= {f"{group}_min": value for group, value in level_minutes.items()}
-        figures |= _flag_figures(day, block)
+        figures |= flag_figures(day, block)
         if "mets" in block.columns:
             met_minutes = float(block.columns["mets"][worn].sum())
             figures |= {"met_min": met_minutes, "mean_mets": ratio(met_minutes, int(worn.sum()))}
@@ -114,11 +114,11 @@ def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def _flag_figures(day: Day, block: Block) -> Figures:
-    figures: dict[str, int] = {}
+def flag_figures(day: Day, block: Block) -> Figures:
+    figures: dict[str, float] = {}
     for name, flags in block.columns.items():
         if name.endswith("_bout"):
-            figures[f"{name}_min"] = int(np.count_nonzero(flags))
+            figures[f"{name}_min"] = in_minutes(int(np.count_nonzero(flags)), block.step)
             figures[f"{name}s"] = int(np.count_nonzero(flags[1:] > flags[:-1]) + flags[0])
     if "mvpa_bout_min" in figures:
         figures["guideline_min"] = figures["mvpa_bout_min"] + figures.get("vigorous_bout_min", 0)

@@ -99,7 +99,7 @@ class IscoleWakingNonwear(SpanLabeller):
     def started(self, time: datetime) -> NonwearStarted:
         return NonwearStarted(time, self.values)
 
-    def ended(self, time: datetime, start: datetime, minutes: int) -> NonwearEnded:
+    def ended(self, time: datetime, start: datetime, minutes: float) -> NonwearEnded:
         return NonwearEnded(time, start, minutes, self.values)
 
 

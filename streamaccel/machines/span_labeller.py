@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from ..calendar import Calendar
-from ..epochs import Array, Block, runs
+from ..epochs import Array, Block, in_minutes, runs
 from ..events import Event
 from ..settings import Settings
 from .spans import SpanRule
@@ -25,8 +25,8 @@ class RuleLabeller(Labeller):
 
     STATE = "rule"
 
-    def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule) -> None:
-        super().__init__(settings, calendar)
+    def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule, step: int = 60) -> None:
+        super().__init__(settings, calendar, step)
         self.rule = rule
 
     @abstractmethod
@@ -53,19 +53,21 @@ class SpanLabeller(RuleLabeller):
 
     STATE = "span_start"
 
-    def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule, column: str) -> None:
-        super().__init__(settings, calendar, rule)
+    def __init__(
+        self, settings: Settings, calendar: Calendar | None, rule: SpanRule, column: str, step: int = 60
+    ) -> None:
+        super().__init__(settings, calendar, rule, step)
         self.column = column
         self.span_start: int | None = None
 
     def started(self, time: datetime) -> Event | None:
         return None
 
-    def ended(self, time: datetime, start: datetime, minutes: int) -> Event | None:
+    def ended(self, time: datetime, start: datetime, minutes: float) -> Event | None:
         return None
 
     def label(self, block: Block) -> Block:
-        first, edges = block.start // 60, self.rule.edges
+        first, edges = block.start // self.step, self.rule.edges
         flags = np.zeros(block.size, bool)
         due = bisect_left(edges, first + block.size)
         for edge in edges[:due]:
@@ -85,10 +87,10 @@ class SpanLabeller(RuleLabeller):
     def _cross(self, edge: int) -> None:
         start, self.span_start = self.span_start, edge if self.span_start is None else None
         if self.reports:
-            time = self.calendar.moment(edge * 60)
+            time = self.calendar.moment(edge * self.step)
             if start is None:
                 event = self.started(time)
             else:
-                event = self.ended(time, self.calendar.moment(start * 60), edge - start)
+                event = self.ended(time, self.calendar.moment(start * self.step), in_minutes(edge - start, self.step))
             if event:
                 self.events.append(event)

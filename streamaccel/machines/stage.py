@@ -100,7 +100,8 @@ class Backlog(Stateful):
 class Labeller(Stage):
     """Holds minutes until their label is final, but for no more than `HOLD_LIMIT` of them.
 
-    Positions are minutes since 1970. A subclass examines minutes as they come, says up to where it has
+    Positions count minutes (for postures, epochs) since 1970.
+    A subclass examines minutes as they come, says up to where it has
     `settled`, and labels minutes as they leave. `conclude` settles all, as at the end of a recording.
     """
 
@@ -109,8 +110,9 @@ class Labeller(Stage):
     subject = "a label"
     distinct_days = False
 
-    def __init__(self, settings: Settings, calendar: Calendar | None = None) -> None:
-        super().__init__(settings, calendar)
+    def __init__(self, settings: Settings, calendar: Calendar | None = None, epoch_seconds: int = 60) -> None:
+        super().__init__(settings, calendar, epoch_seconds)
+        self.step = epoch_seconds
         self.backlog = Backlog()
         self.position = 0
         self.running = False
@@ -134,20 +136,21 @@ class Labeller(Stage):
     def push(self, block: Block) -> None:
         self.backlog.add(block)
         done, undecided = 0, self.backlog.size - block.size
+        limit = self.HOLD_LIMIT * 60 // self.step
         while done < block.size:
             if not self.running:
-                self.position, self.running = block.start // 60 + done, True
+                self.position, self.running = block.start // self.step + done, True
                 self.begin()
             # Stopping exactly at the limit makes the forced decision independent of block sizes.
-            count = min(block.size - done, self.HOLD_LIMIT - undecided)
-            day_end = self.calendar.day_at(self.position * 60).end // 60 if self.distinct_days else None
+            count = min(block.size - done, limit - undecided)
+            day_end = self.calendar.day_at(self.position * self.step).end // self.step if self.distinct_days else None
             if day_end is not None:
                 count = min(count, day_end - self.position)
             self.examine(block.cut(done, done + count))
             done += count
             self.position += count
             undecided = self.position - self.settled()
-            if undecided >= self.HOLD_LIMIT:
+            if undecided >= limit:
                 self._warn_of_limit()
                 self._stop()
                 self._release(self.backlog.size - (block.size - done))
@@ -183,7 +186,7 @@ class Labeller(Stage):
 
     def _warn_of_limit(self) -> None:
         self.warn(
-            self.position * 60,
+            self.position * self.step,
             "undecided_too_long",
             f"The rule for {self.subject} stayed undecided for {self.HOLD_LIMIT / 1440:g} days, "
             "so it decides as at the end of a recording.",

@@ -23,7 +23,8 @@ BATCH_ROWS = 50_000
 class TableWriter:
     """Appends Arrow tables that begin with instants to a CSV or Parquet file."""
 
-    def __init__(self, path: Path, kind: str, calendar: Calendar) -> None:
+    def __init__(self, path: Path, kind: str, calendar: Calendar, quotes_text: bool) -> None:
+        self.quoting = "needed" if quotes_text else "none"
         self.file, self.kind, self.calendar = path.open("wb"), kind, calendar
         self.writer: Any = None
         self.tables: list[Any] = []
@@ -62,15 +63,15 @@ class TableWriter:
             from pyarrow.csv import CSVWriter, WriteOptions
 
             self.file.write(",".join(table.column_names).encode() + b"\n")
-            plain = WriteOptions(include_header=False, quoting_style="none")
+            plain = WriteOptions(include_header=False, quoting_style=self.quoting)
             self.writer = CSVWriter(self.file, table.schema, write_options=plain)
         self.writer.write_table(table)
 
 
 @contextmanager
-def table_file(path: Path, calendar: Calendar) -> Iterator[TableWriter]:
+def table_file(path: Path, calendar: Calendar, *, quotes_text: bool = False) -> Iterator[TableWriter]:
     with replacing(path) as partial:
-        writer = TableWriter(partial, "parquet" if path.suffix.lower() == ".parquet" else "csv", calendar)
+        writer = TableWriter(partial, "parquet" if path.suffix.lower() == ".parquet" else "csv", calendar, quotes_text)
         try:
             yield writer
         finally:

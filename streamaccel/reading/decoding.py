@@ -24,7 +24,10 @@ def encoding_of(head: bytes) -> tuple[str, int]:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return _code_page(head), 0
+        # One stray byte among accents in UTF-8 does not make it another encoding.
+        text = head.decode(errors="replace")
+        if text.count("\ufffd") * 3 > sum(not char.isascii() for char in text):
+            return _code_page(head), 0
     return "utf-8", 0
 
 

@@ -95,6 +95,9 @@ def number_in(row: SheetRow, role: str, lowest: float, highest: float) -> float 
     text = row.get(role)
     if text is None:
         return None
-    if re.fullmatch(r"\d+([.,]\d+)?", text, re.ASCII) and lowest <= (value := float(text.replace(",", "."))) <= highest:
+    if (
+        re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d\d?)?", text, re.ASCII)
+        and lowest <= (value := float(text.replace(",", "."))) <= highest
+    ):
         return value
     raise row.error(role, f"{quoted(text)} is not a number from {lowest:g} to {highest:g}. Write the number alone.")

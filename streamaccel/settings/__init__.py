@@ -15,6 +15,7 @@ from .nonwear import (
     TroianoNonwear,
     WindowNonwear,
 )
+from .posture import DiarySettings, DiarySpan, PostureSettings
 from .sleep import IscoleSettings, SleepSettings
 
 __all__ = [
@@ -24,6 +25,8 @@ __all__ = [
     "ChoiNonwear",
     "DaySettings",
     "DeliverySettings",
+    "DiarySettings",
+    "DiarySpan",
     "EnergySettings",
     "IntensitySettings",
     "IscoleSettings",
@@ -31,6 +34,7 @@ __all__ = [
     "NoNonwear",
     "NonwearSettings",
     "ParticipantSettings",
+    "PostureSettings",
     "Settings",
     "SleepSettings",
     "TableSettings",

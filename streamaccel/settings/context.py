@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from .base import Settings
+from .posture import DiarySpan
 
 
 class Planned(Settings):
@@ -27,6 +28,7 @@ class Context(Settings):
     age: float | None = None
     mass_kg: float | None = None
     planned: Planned | None = None
+    diary: tuple[DiarySpan, ...] = ()
     notes: tuple[str, ...] = ()
     delivery_models: str | None = None  # a path, and so the one thing that the log leaves out
     read_options: dict[str, Any] | None = None

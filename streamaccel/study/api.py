@@ -49,9 +49,12 @@ class Result:
 
 
 def read(path: str | PathLike[str], **options: Unpack[ReadKeywords]) -> "pd.DataFrame":
-    """A whole recording as a table: `timestamp`, then the channels that the file has."""
+    """A whole recording as a table: `timestamp`, then the channels that the file has, and any `participant`."""
     source = open_source(Path(path), read_options(options))
-    frame = epochs_frame(list(blocks_of(source, CHANNELS)))
+    blocks = list(blocks_of(source, CHANNELS))
+    if not blocks:
+        raise InputError("The file holds no epochs. Export it again.", str(path))
+    frame = epochs_frame(blocks)
     for note in (*source.info.notes, *source.remarks):
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return frame
@@ -88,10 +91,10 @@ def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[
 
 def _recordings(inputs: Any, protocol: ProtocolLike | None, options: StudyKeywords) -> tuple[Plan, Iterator[Recording]]:
     if hasattr(inputs, "iloc"):
-        plan = make_plan(protocol, options)
+        plan = make_plan(protocol or ("activpal" if "sedentary_s" in inputs else None), options)
         return plan, frame_recordings(inputs, plan)
     files = find_recordings([inputs] if isinstance(inputs, str | PathLike) else inputs, options)
     if not files:
         raise InputError("No recording is given. Name a file or a folder.")
-    plan = make_plan(protocol, options)
+    plan = make_plan(protocol, options, files)
     return plan, (recording for path in files for recording in plan.recordings(path))

@@ -2,15 +2,17 @@
 
 import json
 import platform
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..errors import InputError, OutputError
+from ..errors import OutputError
 from ..output.files import file_name, write_csv, write_text
 from ..output.tables import Row, merged_columns
 from .folder import ResultsFolder
@@ -70,17 +72,31 @@ def run_cohort(
 
 
 def _outcomes(files: Sequence[Path], job: Job, progress: Callable[[float], None]) -> Iterator[Outcome]:
-    owners: dict[str, Path] = {}
+    owners: dict[str, str] = {}
     for done, path in enumerate(files):
-        try:
-            owner = owners.setdefault(file_name(job.plan.participant_of(path)).casefold(), path)
-        except InputError:
-            owner = path  # the job reports it
-        if owner is path:
-            yield job(path, lambda share, done=done: progress(done + share))  # type: ignore[misc]
-        else:
-            yield Outcome(str(path), [], [f"{path}: It has the same participant as {owner}. Rename or leave out one."])
+        yield _accepted(job(path, partial(_advance, progress, done)), owners, job.folder)
         progress(done + 1)
+
+
+def _advance(progress: Callable[[float], None], done: int, share: float) -> None:
+    progress(done + share)
+
+
+def _accepted(outcome: Outcome, owners: dict[str, str], folder: ResultsFolder) -> Outcome:
+    """Moves a job's files among the results. A participant belongs to the first file that has them."""
+    staging, claimed = folder.staging(outcome.staging), outcome.participants
+    outcome.participants = []
+    for participant in claimed:
+        owner = owners.setdefault(file_name(participant).casefold(), outcome.file)
+        if owner == outcome.file:
+            folder.adopt(staging, participant)
+            outcome.participants.append(participant)
+        else:
+            outcome.problems.append(
+                f"{outcome.file}: It has the same participant, {participant}, as {owner}. Rename or leave out one."
+            )
+    shutil.rmtree(staging.path, ignore_errors=True)
+    return outcome
 
 
 def _publish(cohort: Cohort) -> None:

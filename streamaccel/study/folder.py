@@ -43,6 +43,19 @@ class ResultsFolder:
     def summary(self, participant: str) -> Path:
         return self.work / "summaries" / f"{file_name(participant)}.json"
 
+    def staging(self, name: str) -> "ResultsFolder":
+        return ResultsFolder(self.work / "staging" / name)
+
+    def files_of(self, participant: str) -> list[Path]:
+        """Where a participant's own files are, if they exist. The summary, which vouches for the rest, is last."""
+        epochs = [self.epochs(participant, kind) for kind in ("csv", "parquet")]
+        return [self.log(participant), *epochs, self.summary(participant)]
+
+    def adopt(self, staging: "ResultsFolder", participant: str) -> None:
+        for path, target in zip(staging.files_of(participant), self.files_of(participant), strict=True):
+            if path.exists():
+                _move(path, target)
+
     def results(self) -> list[Path]:
         """The files here that a run or a watcher writes. Any others are the user's, and are never touched."""
         found = [path for pattern in _RESULTS for path in sorted(self.path.glob(pattern))]
@@ -96,6 +109,7 @@ class ResultsFolder:
             shutil.rmtree(aside, ignore_errors=True)
 
     def _clear_partial_files(self) -> None:
+        shutil.rmtree(self.work / "staging", ignore_errors=True)
         for folder in {self.path / Path(pattern).parent for pattern in _RESULTS}:
             for path in folder.glob(f".*{PARTIAL}"):
                 with suppress(OSError):

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..calendar import find_zone
-from ..epochs import Array, Epochs
+from ..calendar import find_zone, seconds_of
+from ..epochs import PARTICIPANT_NAMES, TIME_NAMES, Array, Epochs, plain_name
+from ..errors import InputError
 from ..intake import epoch_length, from_frame
 from ..output.tables import Row, merged_columns
 from ..sources import SourceInfo, reading
@@ -36,6 +37,10 @@ def epochs_frame(blocks: Sequence[Epochs]) -> "pd.DataFrame":
     columns: dict[str, Any] = {"timestamp": timestamps(np.concatenate([each.times for each in blocks]), blocks[0].zone)}
     for name in blocks[0].columns:
         columns[name] = whole_if_possible(np.concatenate([each.columns[name] for each in blocks]))
+    if blocks[0].participant is not None:
+        columns["participant"] = np.repeat(
+            np.array([each.participant for each in blocks], object), list(map(len, blocks))
+        )
     return pd.DataFrame(columns)
 
 
@@ -51,9 +56,24 @@ def table_frame(name: str, rows: Sequence[Row]) -> "pd.DataFrame":
 
 
 def frame_recordings(frame: "pd.DataFrame", plan: Plan) -> Iterator[Recording]:
+    frame = frame.rename(columns={name: role for role, name in plan.read.columns.items() if name})
+    named = [name for known in PARTICIPANT_NAMES for name in frame.columns if plain_name(name) == known]
+    if not named or plan.read.columns.get("participant") == "" or (named[0] == "id" and frame["id"].is_unique):
+        yield _recording(FRAME_NAME, frame, plan)
+        return
+    if frame[named[0]].isna().any():
+        raise InputError("Some rows have no participant. Fill them in, or drop them.", FRAME_NAME)
+    for participant, rows in frame.groupby(named[0], sort=False, observed=True):
+        yield _recording(str(participant), rows, plan)
+
+
+def _recording(participant: str, frame: "pd.DataFrame", plan: Plan) -> Recording:
+    start, seconds = plan.read.start, plan.read.epoch_seconds
     with reading(FRAME_NAME):
+        if start and seconds and not set(map(plain_name, frame.columns)) & set(TIME_NAMES):
+            frame = frame.assign(timestamp=timestamps(seconds_of(start) + seconds * np.arange(len(frame)), None))
         epochs = from_frame(frame)
         channels = tuple(name for name, values in epochs.columns.items() if not np.isnan(values).all())
-        processor = plan.processor(FRAME_NAME, SourceInfo(FRAME_NAME, epoch_length(epochs.times), channels))
+        processor = plan.processor(participant, SourceInfo(FRAME_NAME, epoch_length(epochs.times, seconds), channels))
     blocks = (epochs.select(slice(first, first + BLOCK_ROWS)) for first in range(0, len(epochs), BLOCK_ROWS))
-    yield Recording(FRAME_NAME, processor, blocks)
+    return Recording(FRAME_NAME, processor, blocks)

@@ -2,6 +2,7 @@
 
 import glob
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
@@ -27,11 +28,22 @@ def participant_of(path: Path) -> str:
 def in_folder(folder: Path) -> Iterator[Path]:
     """The recordings in a folder and below it, leaving out hidden files and folders of results."""
     endings = suffixes()
+    return (path for path in _visible(folder) if path.name.lower().endswith(endings))
+
+
+def other_files(inputs: Iterable[str]) -> str:
+    """How many files of which endings the folders hold that are not taken for recordings."""
+    paths = (path for given in inputs for path in _visible(Path(given)))
+    found = Counter(path.suffix.lower() or "no ending" for path in paths if not path.name.lower().endswith(suffixes()))
+    return ", ".join(f"{count} {ending}" for ending, count in found.most_common())
+
+
+def _visible(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         here = Path(parent)
         folders[:] = sorted(name for name in folders if name[0] != "." and not (here / name / WORK_FOLDER).exists())
         for name in sorted(names):
-            if name.lower().endswith(endings) and not name.startswith((".", "~$")):
+            if not name.startswith((".", "~$")):
                 yield here / name
 
 
@@ -46,7 +58,10 @@ def find_files(inputs: Iterable[str | PathLike[str]], leave_out: Collection[Path
         for path in matches or [given]:
             files = list(in_folder(path)) if os.path.isdir(path) else [path]  # noqa: PTH112
             if not files:
-                raise InputError(f"It holds no recordings ({', '.join(suffixes())}). Check the folder.", str(path))
+                others = f", only {other_files([str(path)])}" if other_files([str(path)]) else ""
+                raise InputError(
+                    f"It holds no recordings ({', '.join(suffixes())}){others}. Check the folder.", str(path)
+                )
             for file in files:
                 if path == given == file or file.resolve() not in unwanted:
                     found.setdefault(file.resolve(), file)

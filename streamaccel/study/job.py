@@ -1,17 +1,25 @@
-"""One file's part of a run: its log, and a summary from which the tables are put together."""
+"""One file's part of a run: each participant's log, and a summary from which the tables are put together.
+
+A job writes into a staging folder of its own, so a job that dies, or whose participant turns out to be
+another file's, leaves nothing among the results.
+"""
 
 import json
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
+from uuid import uuid4
 
 from ..audit.log import Chain
 from ..errors import InputError
-from ..output.files import replacing, write_text
+from ..output.files import file_name, replacing, write_text
 from ..output.tables import Fold
+from ..sources import shown_name
 from .folder import ResultsFolder
 from .plan import Plan, Recording
+
+Progress = Callable[[float], None]
 
 
 @dataclass(slots=True)
@@ -21,6 +29,7 @@ class Outcome:
     file: str
     participants: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    staging: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,24 +38,34 @@ class Job:
     folder: ResultsFolder
     epochs_format: str | None = None
 
-    def __call__(self, path: Path, progress: Callable[[float], None] | None = None) -> Outcome:
-        outcome = Outcome(str(path))
+    def __call__(self, path: Path, progress: Progress | None = None) -> Outcome:
+        outcome = Outcome(shown_name(path), staging=uuid4().hex[:12])
+        staging, names = self.folder.staging(outcome.staging), set()
         try:
-            for recording in self.plan.recordings(path):
-                self._record(recording, progress)
-                outcome.participants.append(recording.participant)
+            for opening in self.plan.openings(path, progress):
+                try:
+                    recording = opening()
+                    if (name := file_name(recording.participant).casefold()) in names:
+                        problem = f"{recording.participant} differs from another participant only in case. Rename one."
+                        raise InputError(problem, outcome.file)
+                    self._record(recording, staging, progress)
+                except InputError as error:
+                    outcome.problems.append(str(error))
+                else:
+                    names.add(name)
+                    outcome.participants.append(recording.participant)
         except InputError as error:
             outcome.problems.append(str(error))
         return outcome
 
-    def _record(self, recording: Recording, progress: Callable[[float], None] | None) -> None:
-        fold, chain = Fold(), Chain()
+    def _record(self, recording: Recording, folder: ResultsFolder, progress: Progress | None) -> None:
+        fold, chain, participant = Fold(), Chain(), recording.participant
         with ExitStack() as files:
-            log = files.enter_context(files.enter_context(replacing(self.folder.log(recording.participant))).open("wb"))
+            log = files.enter_context(files.enter_context(replacing(folder.log(participant))).open("wb"))
             if self.epochs_format:
                 from ..output.epochs import EpochLabels, table_file
 
-                path = self.folder.epochs(recording.participant, self.epochs_format)
+                path = folder.epochs(participant, self.epochs_format)
                 EpochLabels(recording.processor, files.enter_context(table_file(path, recording.processor._calendar)))
             for events in recording.batches():
                 log.write(chain.extend(events))
@@ -58,4 +77,4 @@ class Job:
             "lines": chain.lines,
             "tables": fold.tables(recording.processor.protocol, recording.remarks),
         }
-        write_text(self.folder.summary(recording.participant), json.dumps(summary))
+        write_text(folder.summary(participant), json.dumps(summary))

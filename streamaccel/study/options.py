@@ -1,23 +1,30 @@
 """The keyword options that the library's functions and the command line share, and the plan they make."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
 
 from ..delivery.model_files import load_model
-from ..errors import ProtocolError, nearest, quoted
+from ..errors import InputError, ProtocolError, nearest, quoted
 from ..protocol import Protocol, ProtocolLike
 from ..settings.problems import explained
-from ..sources import ReadOptions
+from ..sources import ReadOptions, open_source
+from .diaries import read_diaries
 from .inputs import find_files
-from .plan import DEFAULT_PROTOCOL, Plan
+from .plan import Plan
 from .roster import personal_needs, read_roster
 
 
 class ReadKeywords(TypedDict, total=False):
     date_order: str | None
+    columns: Mapping[str, str | int | None] | None
+    start: str | datetime | None
+    epoch_seconds: int | None
+    sheet: str | None
 
 
 class StudyKeywords(ReadKeywords, total=False):
@@ -25,6 +32,7 @@ class StudyKeywords(ReadKeywords, total=False):
     tz: str | None
     day_start: str | None
     participants: str | PathLike[str] | None
+    diary: str | PathLike[str] | None
     id_pattern: str | None
     delivery_models: str | PathLike[str] | None
 
@@ -43,15 +51,16 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
 
 def find_recordings(inputs: Iterable[str | PathLike[str]], options: StudyKeywords) -> list[Path]:
     """The files of the inputs, without the tables that the options name, which often lie among them."""
-    return find_files(inputs, [Path(table) for table in [options.get("participants")] if table])
+    return find_files(inputs, [Path(table) for table in (options.get("participants"), options.get("diary")) if table])
 
 
-def make_plan(protocol: ProtocolLike | None, options: StudyKeywords) -> Plan:
+def make_plan(protocol: ProtocolLike | None, options: StudyKeywords, files: Sequence[Path] = ()) -> Plan:
+    """Without a protocol, the first of `files` that can be opened chooses the default."""
     given = _given(options, StudyKeywords.__annotations__)
     changes = dict(given.get("settings", {}))
     changes |= {key: given[name] for name, key in (("tz", "day.tz"), ("day_start", "day.start")) if name in given}
-    chosen = Protocol.load(protocol or DEFAULT_PROTOCOL)
     read = read_options({name: value for name, value in given.items() if name in ReadKeywords.__annotations__})
+    chosen = Protocol.load(protocol or _default_protocol(files, read))
     chosen = chosen.with_settings(changes) if changes else chosen
     models = str(Path(given["delivery_models"]).resolve()) if "delivery_models" in given else None
     load_model(chosen.delivery.method, models)  # missing files are refused once, before any work
@@ -60,7 +69,16 @@ def make_plan(protocol: ProtocolLike | None, options: StudyKeywords) -> Plan:
         raise ProtocolError(
             f"The protocol needs each participant's {' and '.join(needs)}. Give a table with --participants."
         )
-    return Plan(chosen, read, models, roster, _pattern(given["id_pattern"]) if "id_pattern" in given else None)
+    pattern = _pattern(given["id_pattern"]) if "id_pattern" in given else None
+    diaries = read_diaries(Path(given["diary"]), read.date_order) if "diary" in given else None
+    return Plan(chosen, read, models, roster, pattern, diaries)
+
+
+def _default_protocol(files: Sequence[Path], read: ReadOptions) -> str:
+    for path in files[:20]:
+        with suppress(InputError):
+            return "activpal" if "sedentary_s" in open_source(path, read).info.channels else "actilife-choi"
+    return "actilife-choi"
 
 
 def _pattern(text: str) -> re.Pattern[str]:

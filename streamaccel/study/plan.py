@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from ..epochs import Epochs
@@ -10,13 +11,13 @@ from ..errors import InputError, quoted
 from ..events import Event
 from ..processor import Processor
 from ..protocol import Protocol
-from ..requirements import wanted_channels
+from ..requirements import used_channels, wanted_channels
 from ..settings.context import Context
-from ..sources import ReadOptions, SourceInfo, blocks_of, open_source, reading
+from ..sources import ReadOptions, Source, SourceInfo, open_source, reading, shown_name
+from .diaries import Diaries, Entries
 from .inputs import participant_of
 from .roster import Roster, personal_needs
-
-DEFAULT_PROTOCOL = "actilife-choi"
+from .splitting import Stream, streams
 
 
 @dataclass(slots=True)
@@ -51,6 +52,7 @@ class Plan:
     delivery_models: str | None = None
     roster: Roster | None = None
     id_pattern: re.Pattern[str] | None = None
+    diaries: Diaries | None = None
 
     def participant_of(self, path: Path) -> str:
         name = participant_of(path)
@@ -67,14 +69,16 @@ class Plan:
         person = self.roster.person(participant, self.protocol) if self.roster else None
         # Age and mass go into the log, so they are taken only where they are used.
         personal = {name: getattr(person, name) for name in personal_needs(self.protocol) if person}
+        diary = self.diaries.of(participant) if self.diaries else Entries()
         context = Context(
             participant=participant,
-            channels=tuple(name for name in wanted_channels(self.protocol) if name in info.channels),
+            channels=tuple(used_channels(self.protocol, info.channels)),
             device=info.device,
             serial=info.serial,
             limb=person.limb if person and person.limb else info.limb,
             planned=person.planned if person else None,
-            notes=info.notes,
+            diary=tuple(diary.spans),
+            notes=(*info.notes, *diary.notes),
             delivery_models=self.delivery_models,
             read_options=self.read.model_dump(mode="json", exclude_defaults=True) or None,
             **personal,
@@ -82,9 +86,20 @@ class Plan:
         protocol = self.protocol.with_settings({"day.tz": person.tz}) if person and person.tz else self.protocol
         return Processor(protocol, info.epoch_seconds, context=context)
 
-    def recordings(self, path: Path) -> Iterator[Recording]:
+    def openings(
+        self, path: Path, progress: Callable[[float], None] | None = None
+    ) -> Iterator[Callable[[], Recording]]:
+        """For each participant of a file, a call that opens their recording, so that one can fail alone."""
         source = open_source(path, self.read)
-        with reading(path):
-            processor = self.processor(self.participant_of(path), source.info)
-        blocks = blocks_of(source, wanted_channels(self.protocol))
-        yield Recording(str(path), processor, blocks, source.remarks, source.progress)
+        for stream in streams(source, wanted_channels(self.protocol), progress):
+            yield partial(self._open, source, stream)
+
+    def recordings(self, path: Path) -> Iterator[Recording]:
+        return (opening() for opening in self.openings(path))
+
+    def _open(self, source: Source, stream: Stream) -> Recording:
+        origin = shown_name(source.path) + ("" if stream.participant is None else f", participant {stream.participant}")
+        with reading(origin):
+            info = replace(source.info, notes=(*source.info.notes, *stream.notes))
+            processor = self.processor(stream.participant or self.participant_of(source.path), info)
+        return Recording(origin, processor, stream.blocks, source.remarks, stream.progress)

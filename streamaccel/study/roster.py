@@ -123,6 +123,9 @@ def _person(row: SheetRow, order: str) -> Person:
         raise row.error("first_day", f"{quoted(row.get('first_day'))} is not a date. Write it like 2021-03-04.")
     if days and days % 1:
         raise row.error("days", f"{days:g} is not a whole number of days. Correct it.")
-    planned = Planned(serial=row.get("serial"), first_day=first_day, days=int(days) if days else None)
+    serial = row.get("serial")
+    planned = Planned(
+        serial=serial and serial.removesuffix(".0"), first_day=first_day, days=int(days) if days else None
+    )
     age, mass = number_in(row, "age", 0, 125), number_in(row, "mass_kg", 2, 500)
     return Person(name, planned, row, age, mass, zone, row.get("limb"))

@@ -1,0 +1,164 @@
+"""Counts in binary tables: Parquet, and the SAS transport files of NHANES."""
+
+import struct
+import warnings
+from abc import abstractmethod
+from collections.abc import Collection, Generator, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from streamaccel.epochs import CHANNELS, Epochs
+from streamaccel.errors import IncompleteInputError, InputError
+from streamaccel.sources import ReadOptions, Source, SourceInfo
+
+from .checks import RowError
+from .columns import TIME_ROLES, Roles, are_count_names, roles_by_name
+from .count_rows import CountRows
+from .date_order import dates_in, settle_order
+from .rows import Table
+
+BATCH_ROWS = 65_536
+SAMPLE_ROWS = 20_000
+MOST_ROWS = 2_000_000_000
+LARGEST_ROW_GROUP = 1 << 32
+
+
+class _ColumnarSource(Source):
+    priority = 10
+    container: str
+
+    @abstractmethod
+    def names(self) -> list[str]: ...
+
+    @abstractmethod
+    def batches(self, columns: list[int], rows: int) -> Iterator[list[Any]]:
+        """Arrow arrays of those columns, so many rows at a time."""
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        super().__init__(path, options)
+        self.done = self.total = 0
+        with self._explained():
+            names = self.names()
+            if not are_count_names(names, options.columns):
+                raise InputError('No column is named "axis1" or "counts". Say which holds them: --column axis1=NAME.')
+            with closing(
+                self._tables(dict(zip(map(str, range(len(names))), range(len(names)), strict=True)), 100)
+            ) as head:
+                first = next(head, None)
+            if first is None:
+                raise IncompleteInputError("The file holds no epochs. Export it again.")
+            texts = ([("" if cell is None else str(cell)) for cell in column.to_pylist()] for column in first.values())
+            roles = roles_by_name(names, list(zip(*texts, strict=True)), options.columns)
+            with closing(self._tables(roles, SAMPLE_ROWS)) as tables:
+                sample = next(tables)
+            timed = {role: index for role, index in roles.items() if role in TIME_ROLES}
+            order, notes = settle_order(
+                dates_in(sample), lambda: map(dates_in, self._tables(timed, BATCH_ROWS)), None, options, "row 1"
+            )
+            self.rows = CountRows(sample, order, None, None, options)
+        self.roles = {role: index for role, index in roles.items() if role not in self.rows.unused}
+        self.info = SourceInfo(
+            kind=f"{self.rows.kind(names)} ({self.container})",
+            epoch_seconds=self.rows.epoch_seconds,
+            channels=self.rows.channels,
+            notes=(*notes, *self.rows.notes),
+            names_participants="participant" in roles,
+        )
+
+    def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
+        roles = {role: index for role, index in self.roles.items() if role in channels or role not in CHANNELS}
+        with self._explained():
+            for table in self._tables(roles, BATCH_ROWS):
+                found = self.rows.decode(table)
+                self.done += sum(map(len, found))
+                yield from found
+
+    def progress(self) -> float:
+        return self.done / max(self.total, 1)
+
+    def _tables(self, roles: Roles, rows: int) -> Generator[Table, None, None]:
+        for columns in self.batches(list(roles.values()), rows):
+            if len(columns[0]):
+                yield dict(zip(roles, map(_plain, columns), strict=True))
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except RowError as error:
+            raise InputError(error.problem, place=f"row {self.done + error.row + 1}") from None
+        except (InputError, PermissionError):
+            raise
+        except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, ArithmeticError, struct.error) as error:
+            problem = f"It is cut short, or cannot be read as {self.container} ({str(error)[:200]}). Copy it again."
+            raise IncompleteInputError(problem) from None
+
+
+def _plain(column: Any) -> Any:
+    """Numbers and timestamps as they are; any other type as text."""
+    kind = column.type
+    is_native = pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_timestamp(kind)
+    return column if is_native or pa.types.is_nested(kind) else pc.cast(column, pa.string())
+
+
+class ParquetSource(_ColumnarSource):
+    suffixes = (".parquet",)
+    container = "Parquet"
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        return head.startswith(b"PAR1")
+
+    def names(self) -> list[str]:
+        from pyarrow.parquet import ParquetFile
+
+        with self.path.open("rb") as file:
+            parquet = ParquetFile(file)
+        self.total = parquet.metadata.num_rows
+        groups = (parquet.metadata.row_group(index) for index in range(parquet.num_row_groups))
+        if self.total > MOST_ROWS or any(group.total_byte_size > LARGEST_ROW_GROUP for group in groups):
+            raise InputError(f"It has over {MOST_ROWS:,} rows, or a row group of over 4 GB. Split it.")
+        self.columns: list[str] = parquet.schema_arrow.names
+        return list(self.columns)
+
+    def batches(self, columns: list[int], rows: int) -> Iterator[list[Any]]:
+        from pyarrow.parquet import ParquetFile
+
+        names = [self.columns[index] for index in columns]
+        with self.path.open("rb") as file:
+            parquet = ParquetFile(file, buffer_size=1 << 20, pre_buffer=False)
+            for batch in parquet.iter_batches(rows, columns=names, use_threads=False):
+                yield [batch.column(name) for name in names]
+
+
+class XportSource(_ColumnarSource):
+    suffixes = (".xpt",)
+    container = "SAS XPORT"
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        return head.startswith(b"HEADER RECORD*******LIB")
+
+    def names(self) -> list[str]:
+        if self.path.stat().st_size % 80:
+            raise ValueError("it does not end on a whole record")
+        with self._reader(1) as reader:
+            self.total = reader.nobs
+            return list(reader.columns)
+
+    def batches(self, columns: list[int], rows: int) -> Iterator[list[Any]]:
+        with self._reader(rows) as reader:
+            for frame in reader:
+                chosen = (frame.iloc[:, index].to_numpy() for index in columns)
+                # pandas reads this format's zero as 5e-79.
+                yield [pa.array(each.round(9) if each.dtype.kind == "f" else each, from_pandas=True) for each in chosen]
+
+    def _reader(self, rows: int) -> Any:
+        import pandas as pd
+
+        with warnings.catch_warnings(action="ignore"):
+            return pd.read_sas(self.path, format="xport", chunksize=rows, encoding="latin-1", compression=None)

@@ -1,0 +1,143 @@
+"""The base of all readers of delimited text: finds the table among a file's lines, and reads it in chunks."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from streamaccel.epochs import CHANNELS, Epochs
+from streamaccel.errors import IncompleteInputError, InputError
+from streamaccel.sources import ReadOptions, Source
+
+from .cells import decimal_mark, has_empty_cells
+from .checks import RowError
+from .columns import TIME_ROLES, Roles, is_data
+from .date_order import dates_in
+from .rows import BLANKS, SEPARATORS, RowParser, Table, is_blank, split
+from .text_stream import TextStream
+
+SAMPLE_ROWS = 1000
+MOST_TITLE_LINES = 200
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
+_NO_EPOCHS = "The file holds no epochs. Export it again."
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """`names` is empty for a table without any. The rows begin at line `first`, counted from 0."""
+
+    separator: str
+    names: list[str]
+    first: int
+
+
+def find_heading(
+    lines: list[str], are_names: Callable[[list[str]], bool], start: int = 0, *, may_lack_names: bool = False
+) -> Heading | None:
+    for number, line in enumerate(lines[start : start + MOST_TITLE_LINES], start):
+        if is_blank(line):
+            continue
+        separators = [each for each in SEPARATORS if len(split(line, each)) > 1] or [","]
+        for separator in separators:
+            if are_names(names := split(line, separator)):
+                below = "".join(lines[number + 1 : number + 2])
+                has_units = len(lines) > number + 2 and not is_data(split(below, separator))
+                return Heading(separator, names, number + 1 + has_units)
+        if may_lack_names and is_data(split(line, separators[0])):
+            return Heading(separators[0], [], number)
+    return None
+
+
+class TextTableSource(Source):
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        super().__init__(path, options)
+        self.stream = TextStream(path)
+        self.lines = self.stream.head_lines
+        if self.stream.is_whole and self.stream.unterminated:
+            self.lines = [*self.lines, self.stream.unterminated]
+        if not any(map(str.strip, self.lines)):
+            raise IncompleteInputError(_NO_EPOCHS)
+
+    @abstractmethod
+    def decode(self, table: Table) -> list[Epochs]:
+        """The epochs of the next rows. When it raises `RowError`, it has changed nothing."""
+
+    def first_rows(self, heading: Heading | None) -> list[list[str]]:
+        sample = self.lines[heading.first : heading.first + SAMPLE_ROWS] if heading else []
+        if heading is None or all(map(is_blank, sample)):
+            raise IncompleteInputError(_NO_EPOCHS)
+        return [split(line, heading.separator) for line in sample if not is_blank(line)]
+
+    @contextmanager
+    def prepared(self, heading: Heading, rows: list[list[str]], roles: Roles) -> Iterator[Table]:
+        """Gets ready to read, and lends the first rows, from which to learn how the table is timed."""
+        self.roles, self.parser = roles, _parser(heading, rows, roles)
+        self.offset, self.line = self.stream.start_of_line(heading.first), heading.first + 1
+        sample = self.lines[heading.first : heading.first + SAMPLE_ROWS]
+        ending = "\n" if heading.first + len(sample) <= len(self.stream.head_lines) else ""
+        table, lines = self.parser.as_text(("\n".join(sample) + ending).encode(), roles, self.line)
+        self.lines = []
+        if not lines:
+            raise IncompleteInputError(_NO_EPOCHS)
+        self.first_place = f"line {lines[0]}"
+        with _placed(lines):
+            yield table
+
+    def all_dates(self) -> Iterator[list[str]]:
+        roles = {role: index for role, index in self.roles.items() if role in TIME_ROLES}
+        for chunk in self.stream.chunks(self.offset):
+            with suppress(InputError):  # reading proper says what is wrong, and where
+                yield dates_in(self.parser.typed(chunk.text, roles) or self.parser.as_text(chunk.text, roles, 0)[0])
+
+    def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
+        roles = {role: index for role, index in self.roles.items() if role in channels or role not in CHANNELS}
+        for chunk in self.stream.chunks(self.offset):
+            found = self._quickly(chunk.text, roles) if chunk.text.lstrip(BLANKS) else []
+            if found is None:
+                table, lines = self.parser.as_text(chunk.text, roles, self.line)
+                with _placed(lines):
+                    found = self.decode(table) if lines else []
+            self.after_chunk(chunk.text, sum(map(len, found)))
+            self.offset, self.line = chunk.end, self.line + chunk.text.count(b"\n")
+            yield from found
+
+    def after_chunk(self, text: bytes, epochs: int) -> None:
+        """A chance to remark on the text that gave so many epochs."""
+
+    def progress(self) -> float:
+        return self.stream.share_read
+
+    def _quickly(self, text: bytes, roles: Roles) -> list[Epochs] | None:
+        """The epochs of a regular chunk. Anything doubtful is left to the tolerant way."""
+        table = self.parser.typed(text, roles)
+        if table is None or all(map(has_empty_cells, table.values())):
+            return None
+        try:
+            return self.decode(table) if len(next(iter(table.values()))) else []
+        except RowError:
+            return None
+
+
+@contextmanager
+def _placed(lines: list[int]) -> Iterator[None]:
+    try:
+        yield
+    except RowError as error:
+        raise InputError(error.problem, place=f"line {lines[error.row]}") from None
+
+
+def _parser(heading: Heading, rows: list[list[str]], roles: Roles) -> RowParser:
+    names, width = heading.names, len(rows[0])
+    if names:
+        named = max(index + 1 for index, name in enumerate(names) if name.strip())
+        width = width if width >= named and is_blank("".join(rows[0][len(names) :])) else len(names)
+    texts = {roles[role] for role in ("date", "time", "participant") if role in roles}
+    decimal = decimal_mark(cell for row in rows for index, cell in enumerate(row) if index not in texts)
+    types = {role: pa.float64() for role in roles if role not in (*TIME_ROLES, "participant")}
+    if _ISO.fullmatch(dict(enumerate(rows[0])).get(roles.get("timestamp", -1), "")):
+        types["timestamp"] = pa.timestamp("s")
+    return RowParser(heading.separator, max(width, max(roles.values()) + 1), decimal, types)

@@ -1,0 +1,85 @@
+"""The figures of one day of activPAL epochs. docs/tables.md defines each."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..calendar import DAY_SECONDS, Calendar, Day
+from ..epochs import Array, Block
+from ..events import Figures
+from ..settings import DaySettings
+from .day import DayJudge
+from .day_figures import flag_figures
+from .posture import PosturePlan, Postures
+from .wear import MISSING, NONWEAR, SLEEP, WEAR
+
+PARTIAL_EPOCHS = 2  # a recording's first and last do not add up
+
+
+class PostureDaySettings(PosturePlan):
+    day: DaySettings = DaySettings()
+
+
+class PostureDays(DayJudge):
+    """Reports each day. With a diary, `is_waking` tells its days from the time between them, which has no row."""
+
+    def __init__(self, settings: PostureDaySettings, calendar: Calendar | None = None) -> None:
+        super().__init__(settings, calendar, settings.day, settings.epoch_seconds)
+        self.needs = Postures.needs
+        self.settings = settings
+        self.values |= settings.posture.model_dump(include={"light_mets", "mvpa_mets"})
+        self.is_waking: Callable[[int], bool] = lambda instant: True
+
+    def push(self, block: Block) -> None:
+        super().push(block if "sitting" in block.columns else Postures(self.settings).label(block))
+
+    def sum_up(self, day: Day, block: Block, now: int) -> None:
+        if not self.is_waking(day.start):
+            self.digest_of(day.start)
+            return
+        columns, state = block.columns, block.columns["state"]
+        has_diary = "diary_off" in columns
+        counted = state == WEAR if has_diary else state != MISSING
+
+        def total(name: str) -> float:
+            return round(float(columns[name][counted].sum()), 6) if name in columns else 0
+
+        def minutes(flags: Array) -> float:
+            return int(np.count_nonzero(flags)) * block.step / 60
+
+        recorded, lying, off = minutes(state != MISSING), total("primary_lying_s") / 60, total("nonwear_s") / 60
+        nonwear, sleep = (minutes(state == NONWEAR), minutes(state == SLEEP)) if has_diary else (off, lying)
+        level = columns["level"][:, 0]
+        figures: Figures = {
+            "recorded_min": recorded,
+            "wear_min": max(0, round(recorded - nonwear - sleep, 9)),
+            "nonwear_min": nonwear,
+            "sleep_min": sleep,
+            "invalid_min": 0,
+            "steps": total("steps") if "steps" in columns else None,
+            "sedentary_min": total("sitting") / 60,
+            "standing_min": total("standing") / 60,
+            "moving_min": total("moving") / 60,
+            "light_min": minutes(counted & (level == 1)),
+            "mvpa_min": minutes(counted & (level == 2)),
+            "primary_lying_min": lying,
+            "sit_to_stand": total("sit_to_stand") if "sit_to_stand" in columns else None,
+        }
+        self.report(day, figures | flag_figures(day, block), now)
+        if (odd := int(np.count_nonzero(columns["odd"]))) > PARTIAL_EPOCHS:
+            message = f"On {day.date}, the postures of {odd} epochs do not add up to {block.step} s. Export them again."
+            self.warn(now, "postures_odd", message, epochs=odd)
+        if has_diary:
+            self._compare_with_diary(day, lying, off, now)
+
+    def _compare_with_diary(self, day: Day, lying: float, off: float, now: int) -> None:
+        for what, minutes in (("primary lying", lying), ("non-wear", off)):
+            if minutes and minutes >= self.settings.posture.lying_warning:
+                message = (
+                    f"The diary and the monitor disagree on {day.date}: logged waking time holds {minutes:.0f} min "
+                    f"of {what}. Check that day's times in the diary."
+                )
+                self.warn(now, "diary_disagrees", message, minutes=minutes)
+        if now - day.start >= DAY_SECONDS:
+            message = f"The diary has no night in the 24 hours from {self.calendar.moment(day.start)}. Add it."
+            self.warn(now, "diary_no_night", message, date=day.date.isoformat())

@@ -1,0 +1,114 @@
+import re
+from datetime import datetime, time
+
+import pytest
+from helpers import MONDAY, SITTING, activpal_epochs, of_type, saved, table, write_workbook
+
+import streamaccel as sa
+
+LAYOUTS = {
+    "on and off": (
+        "on,off\n2024-05-06 07:00,2024-05-06 12:00\n2024-05-06 12:30,2024-05-07 00:30\n"
+        "2024-05-07 08:00:05,2024-05-07 22:00\n"
+    ),
+    "with a date": "Date;Time on;Time off\n06.05.2024;7:00;12:00\n06.05.2024;12:30;0:30\n07.05.2024;8:00:05;22:00\n",
+    "wake and bed": (
+        "date,wake time,bed time,off 1,on 1,off 2,on 2,notes\n"
+        "5/6/24,7am,12:30 AM,12:00 PM,12:30 PM,,,swim\n5/7/24,8:00:05 AM,10 PM,,,,,\n"
+    ),
+    "left out": (
+        "start_time,end_time,event\n2024-05-05 23:00,2024-05-06 07:00,Sleep\n2024-05-06 12:00,2024-05-06 12:30,Swim\n"
+        "2024-05-07 00:30,2024-05-07 08:00:05,Sleep\n2024-05-07 22:00,2024-05-08 07:00,Sleep\n"
+    ),
+}
+
+
+@pytest.fixture
+def thigh(tmp_path):
+    return saved(tmp_path / "in/007.csv", activpal_epochs([SITTING] * 5760 * 2))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_days_from_waking_to_bed(thigh, tmp_path, layout):
+    days = sa.run(thigh, diary=saved(tmp_path / "diary.csv", LAYOUTS[layout])).days
+    assert days[["date", "wear_min", "nonwear_min"]].to_numpy().tolist() == [
+        ["2024-05-06", 1020, 30],
+        ["2024-05-07", 839.75, 0],
+    ]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_counts_keep_calendar_days_and_lose_the_excluded_time(tmp_path, layout):
+    days = sa.run(table([500] * 2880), diary=saved(tmp_path / "diary.csv", LAYOUTS[layout])).days
+    assert (days["wear_min"].tolist(), days["light_min"].tolist()) == ([990, 30 + 839], [990, 30 + 839])
+
+
+def test_excluded_time_is_logged_with_its_row(thigh, tmp_path):
+    events = list(sa.replay(thigh, diary=saved(tmp_path / "diary.csv", LAYOUTS["on and off"])))
+    assert [(each.rule["row"], each.rule["reason"], each.minutes) for each in of_type(events, "exclusion_ended")] == [
+        (2, "before the diary", 420),
+        (2, "removal", 30),
+        (3, "night", 450.25),
+        (4, "after the diary", 120),
+    ]
+
+
+def test_the_length_of_a_night_is_a_setting(thigh, tmp_path):
+    diary = saved(tmp_path / "diary.csv", LAYOUTS["on and off"])
+    assert sa.run(thigh, diary=diary, settings={"diary.night_hours": 0.4}).days["wear_min"].tolist() == [
+        300,
+        720,
+        839.75,
+    ]
+
+
+def test_a_study_diary_in_excel_where_one_participant_has_a_fault(cli, thigh, tmp_path):
+    for name in ("008", "009"):
+        saved(thigh.with_name(f"{name}.csv"), thigh.read_bytes())
+    rows = [["ID", "Date", "Wake", "Bed"], ["007", MONDAY, "07:00", "23:00"], ["008", MONDAY, "07:00", None]]
+    diary = write_workbook(thigh.with_name("diary.xlsx"), log=rows)
+    status, shown, errors = cli("run", thigh.parent, "--diary", diary, "--out", tmp_path / "out")
+    assert (status, errors.count("Error"), 'row 3, column "Bed"' in errors) == (1, 1, True)
+    assert "009: The diary has no rows for this participant" in shown
+    assert "\n007,2024-05-06,Monday,1,,960,960," in (tmp_path / "out/days.csv").read_text()
+
+
+def test_diary_times_are_local_time(tmp_path):
+    diary = saved(tmp_path / "diary.csv", "on,off\n2021-03-28 01:00,2021-03-28 04:00\n")
+    assert sa.run(table([500] * 600, "2021-03-28"), diary=diary, tz="Europe/Oslo").days["wear_min"].tolist() == [120]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("on,off\n2024-05-06 09:00,2024-05-06 08:00\n", 'row 2, column "off": The span is reversed'),
+        ("on,off\n2024-05-06 09:00,\n,2024-05-06 19:00\n", 'row 3, column "on": The row is half filled'),
+        ("on,off\n2024-05-06 09:00,2024-05-06 18:00\n2024-05-06 17:00,2024-05-06 19:00\n", "row 3: Its span from"),
+        ("on,off\n09:00,18:00\n", "The time has no date"),
+        ("on,off\n05/06/2024 09:00,05/06/2024 18:00\n", "--date-order"),
+        ("date,wake,bed,off,on\n2024-05-06,7:00,22:00,13:00,12:00\n", 'row 2, column "off": The removal is reversed'),
+        ("date,wake,bed\n2024-05-06,7:00,25:00\n", '"25:00" cannot be read'),
+        ("date,wake,bed,off\n2024-05-06,7:00,22:00,9:00\n", "do not pair up"),
+        ("Start Time,End Time\n2024-05-06 09:00,2024-05-06 18:00\n", "does not say whether"),
+        ("when,what\n1,2\n", "A diary has the columns"),
+    ],
+)
+def test_a_fault_is_reported_by_row(thigh, tmp_path, text, message):
+    with pytest.raises(sa.InputError, match=rf"(?s)diary\.csv.*{re.escape(message)}"):
+        sa.run(thigh, diary=saved(tmp_path / "diary.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("off", "codes"),
+    [
+        (datetime(2024, 5, 6, 22), ["diary_disagrees"]),
+        (datetime(2024, 5, 9, 22), ["diary_disagrees", "diary_no_night"]),
+        (datetime(2024, 5, 1, 22), ["diary_misses"]),
+    ],
+)
+def test_a_diary_that_does_not_fit_the_recording_is_pointed_out(tmp_path, off, codes):
+    lying = saved(tmp_path / "p.csv", activpal_epochs([{"bed": 15}] * 5760 * 2))
+    on = datetime.combine(min(off, MONDAY), time(7))
+    assert (
+        sa.run(lying, diary=saved(tmp_path / "diary.csv", f"on,off\n{on},{off}\n")).warnings["code"].tolist() == codes
+    )
