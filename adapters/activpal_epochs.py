@@ -49,6 +49,7 @@ def _are_names(names: list[str]) -> bool:
 
 class ActivpalEpochSource(TextTableSource):
     priority = 40
+    FEWEST_GROWING_ROWS = 4
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
@@ -71,7 +72,7 @@ class ActivpalEpochSource(TextTableSource):
         self.grid = int(times.seconds[min(1, len(times.seconds) - 1)])
         if self.timing.start is not None:
             self.timing = replace(self.timing, start=self.timing.start - self.timing.epoch_seconds)
-        self.rows = 0
+        self.carried["rows"] = 0
         self.info = SourceInfo(
             kind="activPAL epochs",
             epoch_seconds=self.timing.epoch_seconds,
@@ -85,9 +86,9 @@ class ActivpalEpochSource(TextTableSource):
         columns = {name: to_numbers(table[name], name, self.parser.decimal) for name in CHANNELS if name in table}
         check_values(columns)
         written = to_times(table["timestamp"], self.order, self.parser.decimal)
-        times = self.timing.seconds(written, self.rows + np.arange(len(written.seconds))).copy()
-        if not self.rows and self.timing.start is None:
+        times = self.timing.seconds(written, self.carried["rows"] + np.arange(len(written.seconds))).copy()
+        if not self.carried["rows"] and self.timing.start is None:
             times[0] -= (times[0] - self.grid) % self.timing.epoch_seconds
         check_times(times, self.timing.epoch_seconds)
-        self.rows += len(times)
+        self.carried["rows"] += len(times)
         return [Epochs(times, columns, self.timing.zone)]

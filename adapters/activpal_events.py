@@ -81,8 +81,8 @@ class ActivpalEventSource(TextTableSource):
             check_range(first)
             count = np.nan_to_num(to_numbers(sample["count"][:1], "Data Count", self.parser.decimal)[0])
         self.origin = round(self._tenths(sample["timestamp"][0].as_py(), int(first[0])) - min(count, 1e12))
-        self.waiting: list[list[float]] = []  # [start, end, code, MET.s, rose] of the unfinished epoch's events
-        self.done = 0  # the first epoch that has not been given out
+        self.carried["waiting"] = []  # [start, end, code, MET.s, rose] of the unfinished epoch's events
+        self.carried["done"] = 0  # the first epoch that has not been given out
         channels = ("steps", *(name for name in POSTURE_CHANNELS if name != "error_s"))
         self.info = SourceInfo("activPAL events", EPOCH // 10, channels, "activPAL", None, "thigh", tuple(notes))
 
@@ -97,15 +97,15 @@ class ActivpalEventSource(TextTableSource):
 
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
         yield from super().blocks(channels)
-        if self.waiting:
-            yield from self._cut(np.array(self.waiting), -(-int(self.waiting[-1][1]) // EPOCH))
+        if self.carried["waiting"] and not self.options.growing:
+            yield from self._cut(np.array(self.carried["waiting"]), -(-int(self.carried["waiting"][-1][1]) // EPOCH))
 
     def decode(self, table: Table) -> list[Epochs]:
         values = {role: to_numbers(table[role], f"The {role}", self.parser.decimal or ".") for role in _STARTS}
         check_values({f"The {role}": column for role, column in values.items()})
         starts, codes = self.origin + np.rint(values["count"]), np.rint(values["code"] * 10)
         ends = starts + np.rint(values["duration"] * 10)
-        before = self.waiting[-1] if self.waiting else [0, starts[0], -1]
+        before = self.carried["waiting"][-1] if self.carried["waiting"] else [0, starts[0], -1]
         written = to_times(table["timestamp"], self.order, self.parser.decimal).seconds
         for wrong, problem in (
             (np.isnan(ends + codes + values["score"]), "A cell of this event is empty."),
@@ -119,13 +119,13 @@ class ActivpalEventSource(TextTableSource):
                 raise RowError(int(wrong.argmax()), f"{problem} Export the file again.")
         rose = np.isin(codes, _CODES["upright_s"]) & np.isin(np.append(before[2], codes[:-1]), _SEATED)
         new = np.column_stack([starts, ends, codes, values["score"] * 3600, rose])
-        events = np.concatenate([np.reshape(self.waiting, (-1, 5)), new])
+        events = np.concatenate([np.reshape(self.carried["waiting"], (-1, 5)), new])
         return self._cut(events, int(ends[-1]) // EPOCH)
 
     def _cut(self, events: Array, until: int) -> list[Epochs]:
         """The epochs before number `until`. Each event's time and METs are shared out in proportion."""
         starts, ends, codes = events[:, :3].astype(np.int64).T
-        firsts = np.maximum(starts // EPOCH, self.done)
+        firsts = np.maximum(starts // EPOCH, self.carried["done"])
         spans = np.maximum(np.minimum(np.maximum(ends - 1, starts) // EPOCH + 1, until) - firsts, 0)
         event = np.repeat(np.arange(len(events)), spans)
         number = firsts[event] + np.arange(len(event)) - np.repeat(spans.cumsum() - spans, spans)
@@ -142,5 +142,8 @@ class ActivpalEventSource(TextTableSource):
             **{name: summed(tenths * np.isin(codes[event], among)) / 10 for name, among in _CODES.items()},
             "sit_to_stand": summed(begins_here * events[event, 4]),
         }
-        self.waiting, self.done = events[ends >= until * EPOCH].tolist(), max(until, self.done)
+        self.carried["waiting"], self.carried["done"] = (
+            events[ends >= until * EPOCH].tolist(),
+            max(until, self.carried["done"]),
+        )
         return [Epochs(numbers * (EPOCH // 10), columns)] if len(numbers) else []

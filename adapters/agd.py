@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,6 +18,7 @@ from .agd_query import select
 from .checks import RowError, check_times, check_values
 
 PAGE_ROWS = 32_768
+CHECKED_ROWS = 4096
 TICKS_PER_SECOND = 10_000_000
 SECONDS_BEFORE_1970 = 62_135_596_800
 LOCK_WAIT_SECONDS = 2.0
@@ -29,6 +30,7 @@ _CUT_SHORT = "The file is cut short or damaged. Copy or export it again."
 class AgdSource(Source):
     priority = 10
     suffixes = (".agd",)
+    can_pause = True
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
@@ -36,8 +38,8 @@ class AgdSource(Source):
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path, options)
-        self.last_row, self.share_read = -(2**63), 0.0
-        with connected(path) as database:
+        self.last_row, self.share_read = -(2**62), 0.0
+        with self._connected() as database:
             tables = {
                 name.lower() for (name,) in database.execute("select name from sqlite_master where type = 'table'")
             }
@@ -78,16 +80,39 @@ class AgdSource(Source):
                 self.last_row = last
                 yield epochs
 
+    def position(self) -> Any:
+        return {"row": self.last_row, "check": self._check(self.last_row)}
+
+    def resume(self, position: Any) -> bool:
+        if "row" not in position or self._check(position["row"]) != position["check"]:
+            return False
+        self.last_row = position["row"]
+        return True
+
+    def _check(self, last_row: int) -> str:
+        """Sums over both ends of what was read, which do not cost more as the file grows."""
+        names = ("dataTimestamp", *self.names.values())
+        sums = ", ".join(f"total({_identifier(name)} * (rowid % 977 + 1.0))" for name in names)
+        query = f"select count(*), {sums} from data where rowid between ? and ?"
+        middle = min(CHECKED_ROWS, last_row)
+        with self._connected() as database:
+            ends = ((0, middle), (max(middle, last_row - CHECKED_ROWS) + 1, last_row))
+            return repr([database.execute(query, each).fetchone() for each in ends])
+
     def query(self, query: str) -> Iterator[tuple[Any, ...]]:
-        with connected(self.path) as database:
+        with self._connected() as database:
             yield from select(database, query)
 
     def progress(self) -> float:
         return self.share_read
 
+    def _connected(self) -> AbstractContextManager[sqlite3.Connection]:
+        # The watcher has other files to read, and comes back to a locked one.
+        return connected(self.path, waits=not self.options.growing)
+
     def _pages(self) -> Iterator[tuple[int, int]]:
         """Ranges of row ids. Each is read in a short transaction, so that a writer is not kept waiting."""
-        with connected(self.path) as database:
+        with self._connected() as database:
             (end,) = database.execute("select max(rowid) from data").fetchone()
             while end is not None and self.last_row < end:
                 (first,) = database.execute("select min(rowid) from data where rowid > ?", [self.last_row]).fetchone()
@@ -109,7 +134,7 @@ class AgdSource(Source):
     def _diagnosis(self, error: Exception, names: list[str], rows: str) -> InputError:
         """Reads a page again the slow way, to say which cell or what else is wrong."""
         names = ["dataTimestamp", *names]
-        with connected(self.path) as database:
+        with self._connected() as database:
             found = database.execute(f"select rowid, {', '.join(map(_identifier, names))} {rows}").fetchall()
         if isinstance(error, RowError):
             return InputError(error.problem, place=f"row {found[error.row][0]} of the table data")
@@ -158,10 +183,12 @@ def _uri(path: Path) -> str:
 
 
 @contextmanager
-def connected(path: Path) -> Iterator[sqlite3.Connection]:
+def connected(path: Path, *, waits: bool = True) -> Iterator[sqlite3.Connection]:
     """A read-only connection, on which SQLite's errors become ours."""
     try:
-        with closing(sqlite3.connect(_uri(path), LOCK_WAIT_SECONDS, uri=True, check_same_thread=False)) as database:
+        with closing(
+            sqlite3.connect(_uri(path), LOCK_WAIT_SECONDS if waits else 0.05, uri=True, check_same_thread=False)
+        ) as database:
             database.text_factory = lambda raw: raw.decode(errors="replace")
             (page_size,) = database.execute("pragma page_size").fetchone()
             if path.stat().st_size % page_size:

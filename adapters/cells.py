@@ -12,11 +12,12 @@ import pyarrow.compute as pc
 from streamaccel.calendar import DAY_SECONDS, ORIGIN, Calendar
 from streamaccel.epochs import Array
 from streamaccel.errors import quoted
-from streamaccel.reading.dates import STAMP, readings
+from streamaccel.reading.dates import STAMP, ask_for_order, is_ambiguous, readings
 
 from .checks import RowError, check_range
 
 EMPTY_CELLS = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A"]
+UNSETTLED = ""  # as an order of day and month: no date so far has needed one
 SPREADSHEET_DAYS_BEFORE_1970 = 25_569
 _GROUPED = r"^[1-9]\d{0,2}[.,]\d{3}$"
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
@@ -148,7 +149,9 @@ def _written_times(column: Any, order: str) -> Times:
         return found
 
     def day_number(text: str) -> float:
-        day = readings(text).get(order)
+        if order == UNSETTLED and is_ambiguous(text):
+            raise RowError(first_true(pc.starts_with(column, text)) or 0, ask_for_order(text, "").problem)
+        day = readings(text).get(order) or (None if order else next(iter(readings(text).values()), None))
         return (day - ORIGIN.date()).days if day else np.nan
 
     hours, minutes, seconds = (looked_up(field, _amount) for field in ("hour", "minute", "second"))

@@ -8,19 +8,20 @@ import numpy as np
 
 from streamaccel.epochs import Array, Epochs
 from streamaccel.errors import IncompleteInputError, InputError, quoted
-from streamaccel.sources import ReadOptions, Source, SourceInfo
+from streamaccel.sources import ReadOptions, SourceInfo
 
 from .actilife_header import read_header
 from .checks import RowError
 from .date_order import settle_order
-from .text_stream import TextStream, first_lines
+from .text_source import TextSource
+from .text_stream import first_lines
 from .timing import find_timing
 
 FAULT = 32_767
 _WRONG = re.compile(rb"(?<!\S)(?!\d{1,9}(?!\S))\S+")
 
 
-class DatSource(Source):
+class DatSource(TextSource):
     priority = 50
     suffixes = (".dat", ".dat.gz")
 
@@ -33,14 +34,14 @@ class DatSource(Source):
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path, options)
-        self.stream = TextStream(path)
         header = read_header(self.stream.head_lines)
         if header is None:
             raise IncompleteInputError("The header is cut short. Copy the file again.")
         order, notes = settle_order([], list, header, options, "")
         self.timing = find_timing(None, order, header, options)
-        self.offset, self.line, self.rows = self.stream.start_of_line(header.lines), header.lines + 1, 0
-        self.spare: list[float] = []  # the values of an epoch that goes on in the next chunk
+        self.offset, self.line, self.carried["rows"] = self.stream.start_of_line(header.lines), header.lines + 1, 0
+        self.carried["spare"] = []  # the values of an epoch that goes on in the next chunk
+        self.stream.forget_head()
         self.info = SourceInfo(
             kind="ActiGraph .dat",
             epoch_seconds=header.epoch_seconds,
@@ -53,25 +54,28 @@ class DatSource(Source):
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
         names = self.info.channels
         for chunk in self.stream.chunks(self.offset):
-            values = np.concatenate([self.spare, self._values(chunk.text.replace(b"\x1a", b" "), chunk.end)])
+            values = np.concatenate([self.carried["spare"], self._values(chunk.text.replace(b"\x1a", b" "), chunk.end)])
             whole = len(values) - len(values) % len(names)
             columns = dict(zip(names, values[:whole].reshape(-1, len(names)).T, strict=True))
             try:
-                epochs = Epochs(self.timing.seconds(None, self.rows + np.arange(whole // len(names))), columns)
+                epochs = Epochs(
+                    self.timing.seconds(None, self.carried["rows"] + np.arange(whole // len(names))), columns
+                )
             except RowError as error:
                 raise InputError(error.problem) from None
             if FAULT in columns["axis1"]:
                 self.remark(
                     f"It has counts of {FAULT}, which mark a fault. The setting artifacts.action deals with them."
                 )
-            self.spare = values[whole:].tolist()
-            self.offset, self.line, self.rows = chunk.end, self.line + chunk.text.count(b"\n"), self.rows + len(epochs)
-            yield epochs
-        if self.spare:
+            self.carried["spare"] = values[whole:].tolist()
+            self.offset, self.line, self.carried["rows"] = (
+                chunk.end,
+                self.line + chunk.text.count(b"\n"),
+                self.carried["rows"] + len(epochs),
+            )
+            yield from self.given([epochs] if len(epochs) else [])
+        if self.carried["spare"] and not self.options.growing:
             self.remark("Its last epoch lacks some of its values, and is left out.")
-
-    def progress(self) -> float:
-        return self.stream.share_read
 
     def _values(self, text: bytes, end: int) -> Array:
         if wrong := _WRONG.search(text):

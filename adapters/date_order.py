@@ -9,7 +9,7 @@ from streamaccel.reading.dates import ask_for_order, is_ambiguous, order_shown_b
 from streamaccel.sources import ReadOptions
 
 from .actilife_header import ActiLifeHeader
-from .cells import date_texts
+from .cells import UNSETTLED, date_texts
 from .rows import Table
 
 
@@ -29,7 +29,7 @@ def settle_order(
     if not first_dates and header:
         first_dates, all_dates, place = [header.start_date], list, "Start Date in the header"
     if not any(re.search(r"(^|\s)\d\d?\W+\d\d?\W+\d", text) for text in first_dates):
-        return options.date_order or "dmy", []
+        return options.date_order or UNSETTLED, []
     seen = dict.fromkeys(first_dates)
     has_short_year = re.fullmatch(r"\d\d[-/.]\d\d[-/.]\d\d", first_dates[0])
     if has_short_year or not order_shown_by(seen):
@@ -46,7 +46,7 @@ def settle_order(
         raise ask_for_order(doubtful, place)
     if order and options.date_order not in (None, order):
         return order, [f"The file shows its dates to be {order}, so the date order {options.date_order} is not used."]
-    return order or options.date_order or "dmy", []
+    return order or options.date_order or UNSETTLED, []
 
 
 def _by_header(header: ActiLifeHeader, first_date: str) -> str | None:

@@ -45,6 +45,7 @@ class DelimitedSource(TextTableSource):
         with self.prepared(heading, rows, roles) as sample:
             order, notes = settle_order(dates_in(sample), self.all_dates, header, options, self.first_place)
             self.rows = CountRows(sample, order, self.parser.decimal, header, options)
+        self.rows.seen = self.carried
         self.roles = {role: index for role, index in roles.items() if role not in self.rows.unused}
         self.info = SourceInfo(
             kind="ActiLife export" if header else self.rows.kind(heading.names),

@@ -15,6 +15,7 @@ from streamaccel.reading.decoding import decode, encoding_of
 GZIP_MARK = b"\x1f\x8b"
 CHUNK_BYTES = 1 << 21
 HEAD_BYTES = 1 << 17
+CHECKED_BYTES = 1 << 17
 LONGEST_LINE = 1 << 16
 # A still monitor's zeros pack about as well as anything can, so only size and ratio together tell a bomb.
 BOMB_BYTES, BOMB_RATIO = 1 << 28, 200
@@ -29,7 +30,7 @@ class Chunk:
 
 
 def looks_like_text(head: bytes) -> bool:
-    return head.startswith(GZIP_MARK) or b"\0" not in head or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
+    return head.startswith(GZIP_MARK) or b"\0" not in (head.rstrip(b"\0") or head) or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
 
 
 def first_lines(head: bytes) -> list[str]:
@@ -43,12 +44,14 @@ def first_lines(head: bytes) -> list[str]:
 
 
 class TextStream:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, *, growing: bool = False) -> None:
+        self.path, self.growing = path, growing
         with path.open("rb") as file:
             self.packed = file.read(2) == GZIP_MARK
         with self._opened() as (file, raw):
             head = file.read(HEAD_BYTES)
+            if growing and head.endswith(bytes(4)):
+                head = head.rstrip(b"\0")
             # Unpacking alone is quick, so a bomb is found here before any of it is parsed.
             while self.packed and raw.tell() < 2 * BOMB_BYTES // BOMB_RATIO and file.read(CHUNK_BYTES):
                 _refuse_bomb(file.tell(), raw.tell())
@@ -58,7 +61,7 @@ class TextStream:
         text = head[self.start :].decode(self.encoding, "replace")
         self.line_end = "\r" if "\r" in text[:-1] and "\n" not in text else "\n"
         self._mark = self.line_end.encode(self.encoding)
-        self.is_whole = len(head) < HEAD_BYTES
+        self.is_whole = len(head) < HEAD_BYTES and not growing
         *lines, self.unterminated = text.split(self.line_end)
         if max(map(len, [*lines, self.unterminated])) > LONGEST_LINE // len(self._mark):
             raise _too_long()
@@ -78,13 +81,26 @@ class TextStream:
             position += len(self._mark)
         return position
 
-    def chunks(self, position: int, *, growing: bool = False) -> Iterator[Chunk]:
+    def forget_head(self) -> None:
+        self._head, self.head_lines, self.unterminated = b"", [], ""
+
+    def check(self, end: int) -> int:
+        """A checksum of both ends of the first `end` bytes, which does not cost more as the file grows."""
+        with self.path.open("rb", buffering=0) as file:
+            checksum = zlib.crc32(file.read(min(end, CHECKED_BYTES)))
+            start = file.seek(max(min(end, CHECKED_BYTES), end - CHECKED_BYTES))
+            return zlib.crc32(file.read(end - start), checksum)
+
+    def chunks(self, position: int) -> Iterator[Chunk]:
         """From byte `position` on. In a growing file, an unterminated line is left for later."""
         with self._opened() as (file, raw):
             file.seek(position)
             rest = b""
             while more := file.read(CHUNK_BYTES):
                 content = rest + more
+                if self.growing and self.encoding == "utf-8" and content.endswith(b"\0"):
+                    content = content.rstrip(b"\0")  # a copy in progress can have its full size already
+                    file.seek(0, os.SEEK_END)
                 self.share_read = raw.tell() / max(os.fstat(raw.fileno()).st_size, 1)
                 _refuse_bomb(position, raw.tell())
                 whole = self._after_last_line(content)
@@ -94,7 +110,7 @@ class TextStream:
                 if whole:
                     position += whole
                     yield Chunk(self._as_utf8(content[:whole]), position)
-            if rest and not growing:
+            if rest and not self.growing:
                 yield Chunk(self._as_utf8(rest), position + len(rest))
 
     def _after_last_line(self, content: bytes) -> int:

@@ -11,14 +11,14 @@ import pyarrow as pa
 
 from streamaccel.epochs import CHANNELS, Epochs
 from streamaccel.errors import IncompleteInputError, InputError
-from streamaccel.sources import ReadOptions, Source
+from streamaccel.sources import ReadOptions
 
 from .cells import decimal_mark, has_empty_cells
 from .checks import RowError
 from .columns import TIME_ROLES, Roles, is_data
 from .date_order import dates_in
 from .rows import BLANKS, SEPARATORS, RowParser, Table, is_blank, split
-from .text_stream import TextStream
+from .text_source import TextSource
 
 SAMPLE_ROWS = 1000
 MOST_TITLE_LINES = 200
@@ -52,10 +52,11 @@ def find_heading(
     return None
 
 
-class TextTableSource(Source):
+class TextTableSource(TextSource):
+    FEWEST_GROWING_ROWS = 3  # with fewer, the epoch length might be judged otherwise than from the whole file
+
     def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path, options)
-        self.stream = TextStream(path)
         self.lines = self.stream.head_lines
         if self.stream.is_whole and self.stream.unterminated:
             self.lines = [*self.lines, self.stream.unterminated]
@@ -70,7 +71,10 @@ class TextTableSource(Source):
         sample = self.lines[heading.first : heading.first + SAMPLE_ROWS] if heading else []
         if heading is None or all(map(is_blank, sample)):
             raise IncompleteInputError(_NO_EPOCHS)
-        return [split(line, heading.separator) for line in sample if not is_blank(line)]
+        rows = [split(line, heading.separator) for line in sample if not is_blank(line)]
+        if self.options.growing and len(rows) < self.FEWEST_GROWING_ROWS:
+            raise IncompleteInputError("It has too few epochs so far.")
+        return rows
 
     @contextmanager
     def prepared(self, heading: Heading, rows: list[list[str]], roles: Roles) -> Iterator[Table]:
@@ -81,6 +85,7 @@ class TextTableSource(Source):
         ending = "\n" if heading.first + len(sample) <= len(self.stream.head_lines) else ""
         table, lines = self.parser.as_text(("\n".join(sample) + ending).encode(), roles, self.line)
         self.lines = []
+        self.stream.forget_head()
         if not lines:
             raise IncompleteInputError(_NO_EPOCHS)
         self.first_place = f"line {lines[0]}"
@@ -103,13 +108,10 @@ class TextTableSource(Source):
                     found = self.decode(table) if lines else []
             self.after_chunk(chunk.text, sum(map(len, found)))
             self.offset, self.line = chunk.end, self.line + chunk.text.count(b"\n")
-            yield from found
+            yield from self.given(found)
 
     def after_chunk(self, text: bytes, epochs: int) -> None:
         """A chance to remark on the text that gave so many epochs."""
-
-    def progress(self) -> float:
-        return self.stream.share_read
 
     def _quickly(self, text: bytes, roles: Roles) -> list[Epochs] | None:
         """The epochs of a regular chunk. Anything doubtful is left to the tolerant way."""

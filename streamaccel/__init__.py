@@ -17,11 +17,14 @@ __all__ = [
     "read",
     "replay",
     "run",
+    "tail",
+    "tail_study",
 ]
 
 if TYPE_CHECKING:
     from .epochs import Epoch
     from .errors import InputError, ProtocolError, StreamaccelError
+    from .live.tail import tail, tail_study
     from .processor import Processor
     from .protocol import Protocol
     from .settings.context import Context
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "epochs": ("Epoch",),
     "errors": ("InputError", "ProtocolError", "StreamaccelError"),
+    "live.tail": ("tail", "tail_study"),
     "processor": ("Processor",),
     "protocol": ("Protocol",),
     "settings.context": ("Context",),

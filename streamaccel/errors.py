@@ -36,6 +36,10 @@ class OutputError(StreamaccelError):
     """Results cannot be written, or would replace earlier ones."""
 
 
+class FolderBusyError(OutputError):
+    """Another run or watcher holds the folder."""
+
+
 def quoted(value: object, limit: int = 60) -> str:
     """Text from a file, made short and printable for a message."""
     text = "".join(char if char.isprintable() else "?" for char in str(value)[: limit + 1])
@@ -59,4 +63,4 @@ def unreadable(error: OSError) -> InputError:
         return IncompleteInputError(
             "The file is locked or may not be read. Close the program that has it open, or check its permissions."
         )
-    return InputError(f"The file cannot be read ({error.strerror or error}). Check the path and the drive.")
+    return IncompleteInputError(f"The file cannot be read ({error.strerror or error}). Check the path and the drive.")

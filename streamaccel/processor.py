@@ -93,7 +93,7 @@ class Processor:
         """All state, in plain JSON types. Its size does not grow with the recording."""
         return {
             "format_version": FORMAT_VERSION,
-            "protocol": self.protocol.to_dict(),
+            "protocol": self.protocol.to_dict(with_alerts=True),
             "epoch_seconds": self.epoch_seconds,
             "context": self.context.model_dump(mode="json"),
             "zone": self._calendar.zone,

@@ -14,6 +14,7 @@ from pydantic import BaseModel, field_validator, model_validator
 from .errors import ProtocolError, nearest, quoted, unreadable
 from .reading.decoding import decode
 from .settings import (
+    AlertSettings,
     ArtifactSettings,
     BoutSettings,
     ChoiActilifeNonwear,
@@ -58,6 +59,7 @@ class Protocol(Settings):
     diary: DiarySettings = DiarySettings()
     participant: ParticipantSettings = ParticipantSettings()
     tables: TableSettings = TableSettings()
+    alerts: AlertSettings = AlertSettings()
 
     @field_validator("format_version")
     @classmethod
@@ -120,14 +122,14 @@ class Protocol(Settings):
         with explained(Protocol, origin):
             return Protocol.model_validate(merged)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Every setting that applies, in plain JSON types."""
+    def to_dict(self, *, with_alerts: bool = False) -> dict[str, Any]:
+        """Every setting that the results depend on, in plain JSON types."""
         unused = _FOR_COUNTS if self.posture else ("posture",) if self.iscole else ("posture", "iscole")
-        return self.model_dump(mode="json", exclude=set(unused))
+        return self.model_dump(mode="json", exclude={*unused, *(() if with_alerts else ["alerts"])})
 
     def to_toml(self) -> str:
         """Every setting with its meaning, ready to edit and to load again."""
-        return "\n".join(_toml_lines(self, self.to_dict())) + "\n"
+        return "\n".join(_toml_lines(self, self.to_dict(with_alerts=True))) + "\n"
 
 
 def _kept(section: str, before: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 """Reads a `Status` off the machines, without changing them."""
 
+import numpy as np
+
+from .calendar import Day
 from .epochs import Block
 from .machines import Clock, Nonwear
 from .machines.day_figures import state_minutes
 from .machines.pulse import Pulse
-from .machines.wear import MISSING, STATE_NAMES, WEAR
+from .machines.wear import MISSING, NONWEAR, STATE_NAMES, WEAR
 from .pipeline import Pipeline
 from .status import Status
 
@@ -19,41 +22,51 @@ def status_of(clock: Clock, pipeline: Pipeline) -> Status:
     if clock.first is None:
         return Status(state="finished" if clock.finished else "waiting")
     now = clock.passed - clock.passed % pipeline.step
-    day = pipeline.days.day_at(now)
+    blocks, day_at = open_blocks(pipeline), pipeline.days.day_at
+    first_date, earliest = day_at(clock.first).date, day_at(blocks[0].start if blocks else now).date
+    day = day_at(now)
     pulse = pipeline.stages.get("pulse")
     recent, repeats = (pulse.recent, pulse.repeats) if isinstance(pulse, Pulse) else ([], 0)
     zeros = repeats if recent[-1:] == [0] else 0
-    recorded = wear = undecided = 0.0
-    state = "still" if zeros else "wear"
-    for whole in open_blocks(pipeline):
-        if whole.end <= day.start:
-            continue
-        block = whole.cut(max(0, (day.start - whole.start) // whole.step), whole.size)
-        if "state" in block.columns:
-            minutes = state_minutes(block)
-            recorded, wear = recorded + sum(minutes[:MISSING]), wear + minutes[WEAR]
-            if block.end >= now and block.columns["state"][-1] != WEAR:
-                state = STATE_NAMES[block.columns["state"][-1]]
-        else:
-            recorded, undecided = recorded + block.size, undecided + block.size
-    nonwear = _open_nonwear(pipeline, now)
+    minutes, undecided = _minutes_of(day, blocks)
+    recorded = sum(minutes[:MISSING]) + undecided
+    labelled = [block for block in blocks if "state" in block.columns]
+    state = labelled[-1].columns["state"][-1] if labelled and labelled[-1].end >= now else WEAR
+    nonwear = _open_nonwear(pipeline, now) if pulse else _trailing_nonwear(labelled)
+    name = "nonwear" if nonwear else STATE_NAMES[state] if state != WEAR else "still" if zeros else "wear"
     return Status(
-        state="finished" if clock.finished else "nonwear" if nonwear else state,
+        state="finished" if clock.finished else name,
         time=clock.calendar.moment(clock.passed),
         epochs=clock.used,
         zero_minutes=zeros,
         nonwear_minutes=nonwear,
         repeated_minutes=0 if zeros else repeats,
         recent_peak=max(recent, default=0),
-        date=day.date,
+        date=day.date if pipeline.days.is_waking(now) else None,
         recorded_min=recorded,
-        wear_min=wear,
-        provisional_wear_min=wear + max(0.0, undecided - max(zeros, nonwear)),
+        wear_min=minutes[WEAR],
+        provisional_wear_min=minutes[WEAR] + max(0, undecided - max(zeros, nonwear)),
         undecided_min=undecided,
         remaining_min=(day.end - now) / 60,
+        missing_min=max(0, (now - day.start) / 60 - recorded),
+        first_date=first_date,
+        undecided_days=(day.date - earliest).days,
         days=pipeline.days.days,
         valid_days=pipeline.days.valid_days,
     )
+
+
+def _minutes_of(day: Day, blocks: list[Block]) -> tuple[list[float], int]:
+    """A day's minutes so far in each state, and those that have none yet."""
+    minutes, undecided = [0.0] * len(STATE_NAMES), 0
+    for whole in blocks:
+        if whole.end > day.start:
+            block = whole.cut(max(0, (day.start - whole.start) // whole.step), whole.size)
+            if "state" in block.columns:
+                minutes = [sum(pair) for pair in zip(minutes, state_minutes(block), strict=True)]
+            else:
+                undecided += block.size
+    return minutes, undecided
 
 
 def _open_nonwear(pipeline: Pipeline, now: int) -> int:
@@ -63,3 +76,11 @@ def _open_nonwear(pipeline: Pipeline, now: int) -> int:
         return 0
     start = machine.rule.edges[-1] if machine.rule.edges else machine.span_start
     return 0 if start is None else now // 60 - start
+
+
+def _trailing_nonwear(labelled: list[Block]) -> int:
+    """For postures, where the monitor itself says that it is off."""
+    if not labelled:
+        return 0
+    is_off = np.concatenate([[False], *(block.columns["state"] == NONWEAR for block in labelled)])
+    return int(is_off[::-1].argmin()) * labelled[0].step // 60

@@ -35,6 +35,7 @@ class ReadOptions(Settings):
     start: NaiveDatetime | None = None
     epoch_seconds: Annotated[int, Field(ge=1, le=3600)] | None = None
     sheet: str | None = None
+    growing: bool = Field(default=False, exclude=True)  # set by the watcher: the end may be half written
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -77,6 +78,7 @@ class Source(ABC):
     priority: ClassVar[int] = 0
     suffixes: ClassVar[tuple[str, ...]] = ()
     info: SourceInfo
+    can_pause = False  # whether `position` is right after the block that was just given
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options = path, options
@@ -90,6 +92,14 @@ class Source(ABC):
     @abstractmethod
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
         """The epochs in the file's order, a bounded number at a time, with at least these of its channels."""
+
+    def position(self) -> Any:
+        """Where reading has come to, in plain JSON types. None: a changed file is read again from its start."""
+        return None
+
+    def resume(self, position: Any) -> bool:
+        """Makes `blocks` go on from a position, if the file still holds what was read up to there."""
+        return False
 
     def remark(self, caution: str) -> None:
         if caution not in self.remarks:

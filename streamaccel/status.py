@@ -11,7 +11,7 @@ class Status:
     `state` is `waiting`, `wear`, `still` (zeros that may yet become non-wear), `nonwear`, `sleep` or
     `finished`. The minutes are those of `date`, the day of the latest epoch: `wear_min` is final,
     `undecided_min` waits for a rule, and `provisional_wear_min` adds the undecided minutes from before
-    the current zeros.
+    the current zeros. `missing_min` have passed unrecorded. `undecided_days` are over, but not yet reported.
     """
 
     state: str = "waiting"
@@ -27,5 +27,8 @@ class Status:
     provisional_wear_min: float = 0
     undecided_min: float = 0
     remaining_min: float = 0
+    missing_min: float = 0
+    first_date: datetime.date | None = None
+    undecided_days: int = 0
     days: int = 0
     valid_days: int = 0

@@ -49,6 +49,13 @@ def log_lines(path: Path) -> Iterator[bytes]:
             yield line
 
 
+def first_event(path: Path) -> RecordingStarted:
+    started = next(read_log(path), None)
+    if not isinstance(started, RecordingStarted):
+        raise InputError("The log is empty.", str(path))
+    return started
+
+
 def read_log(path: str | Path) -> Iterator[Event]:
     """The events of a log, without checking its hashes."""
     for number, line in enumerate(log_lines(Path(path)), 1):

@@ -8,11 +8,21 @@ import typer
 
 from .. import __version__
 from ..errors import ProtocolError, StreamaccelError
-from . import files, protocols, run
+from . import audit, files, protocols, run, watch
 from .terminal import complain
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run.run, files.inspect, files.convert, files.query, protocols.protocols):
+for command in (
+    run.run,
+    watch.watch,
+    watch.finish,
+    audit.verify,
+    audit.explain,
+    files.inspect,
+    files.convert,
+    files.query,
+    protocols.protocols,
+):
     app.command()(command)
 
 

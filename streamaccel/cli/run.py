@@ -44,8 +44,8 @@ def run(
         with progress_bar(len(files)) as progress:
             kind = epochs_format or ("csv" if epochs else None)
             cohort = run_cohort(files, plan, out, overwrite=overwrite, epochs_format=kind, progress=progress)
-    if cohort.participants:
-        show_cohort(cohort, plan)
-    for problem in cohort.problems:
+    if cohort.entries:
+        show_cohort(cohort)
+    for _, problem in cohort.problems:
         complain(problem)
     raise typer.Exit(1 if cohort.problems else 0)

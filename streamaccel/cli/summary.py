@@ -6,8 +6,7 @@ from itertools import islice
 from ..output.tables import Row
 from ..protocol import Protocol
 from ..settings.cut_points import LEVELS
-from ..study.cohort import Cohort
-from ..study.plan import Plan
+from ..study.summaries import Cohort
 from .terminal import counted, say, show_table
 
 MOST_WITH_DAYS = 4
@@ -21,11 +20,11 @@ _HEADINGS = {
 }
 
 
-def show_cohort(cohort: Cohort, plan: Plan) -> None:
-    protocol = plan.protocol
-    if len(cohort.participants) <= MOST_WITH_DAYS:
-        for participant in cohort.participants:
-            _show_days(participant, cohort.summary(participant)["tables"]["days"])
+def show_cohort(cohort: Cohort) -> None:
+    plan, protocol, names = cohort.plan, cohort.plan.protocol, [entry.participant for entry in cohort.entries]
+    if len(names) <= MOST_WITH_DAYS:
+        for participant in names:
+            _show_days(participant, cohort.tables_of(participant)["days"])
     _show_participants(cohort)
     _show_lines(
         f"Warning: {row['participant']}: {row['message']}" + (f" ({row['count']} like it)" if row["count"] > 1 else "")
@@ -36,15 +35,15 @@ def show_cohort(cohort: Cohort, plan: Plan) -> None:
         say(f"Participants table: used the columns {', '.join(plan.roster.columns)}")
     if plan.diaries:
         say(f"Diary: used the columns {', '.join(plan.diaries.columns)}")
-        if plan.diaries.is_for_anyone and len(cohort.participants) > 1:
+        if plan.diaries.is_for_anyone and len(names) > 1:
             say("Warning: The diary has no participant column, so it was used for every recording.")
-        unused = plan.diaries.entries.keys() - {"", *(name.casefold() for name in cohort.participants)}
+        unused = plan.diaries.entries.keys() - {"", *(name.casefold() for name in names)}
         if unused:
             say(f"Warning: The diary has rows, but there are no results, for: {', '.join(sorted(unused)[:MOST_ROWS])}")
     say(f"Protocol: {protocol.name} ({_methods(protocol)})")
-    failed = sum(bool(outcome.problems) for outcome in cohort.outcomes)
+    failed = len({file for file, _ in cohort.problems})
     unusable = f"; {counted(failed, 'file')} could not be used" if failed else ""
-    say(f"Results for {counted(len(cohort.participants), 'participant')} are in {cohort.folder.path}{unusable}.")
+    say(f"Results for {counted(len(names), 'participant')} are in {cohort.folder.path}{unusable}.")
 
 
 def _methods(protocol: Protocol) -> str:
@@ -73,7 +72,7 @@ def _show_days(participant: str, days: list[Row]) -> None:
 
 
 def _show_participants(cohort: Cohort) -> None:
-    more = f" (the first {MOST_ROWS})" if len(cohort.participants) > MOST_ROWS else ""
+    more = f" (the first {MOST_ROWS})" if len(cohort.entries) > MOST_ROWS else ""
     show_table(
         f"Participants{more}: mean minutes on valid days",
         ["Participant", "Days", "Valid", "Wear", "MVPA", "Included"],

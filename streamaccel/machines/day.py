@@ -88,6 +88,7 @@ class DayJudge(DayStage):
         self.limits = limits
         self.values: dict[str, Any] = limits.model_dump(include={"min_wear", "max_wear", "min_recorded"})
         self.digest_of: Callable[[int], str] = lambda day_start: ""
+        self.is_waking: Callable[[int], bool] = lambda instant: True
         self.days = self.valid_days = 0
 
     def report(self, day: Day, figures: Figures, now: int, *other_reasons: str) -> None:

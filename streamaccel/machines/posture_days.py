@@ -1,7 +1,5 @@
 """The figures of one day of activPAL epochs. docs/tables.md defines each."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..calendar import DAY_SECONDS, Calendar, Day
@@ -21,14 +19,13 @@ class PostureDaySettings(PosturePlan):
 
 
 class PostureDays(DayJudge):
-    """Reports each day. With a diary, `is_waking` tells its days from the time between them, which has no row."""
+    """Reports each day. The time between two days of a diary has no row."""
 
     def __init__(self, settings: PostureDaySettings, calendar: Calendar | None = None) -> None:
         super().__init__(settings, calendar, settings.day, settings.epoch_seconds)
         self.needs = Postures.needs
         self.settings = settings
         self.values |= settings.posture.model_dump(include={"light_mets", "mvpa_mets"})
-        self.is_waking: Callable[[int], bool] = lambda instant: True
 
     def push(self, block: Block) -> None:
         super().push(block if "sitting" in block.columns else Postures(self.settings).label(block))

@@ -1,5 +1,6 @@
 """The sections of a protocol. Each is also the settings of its machine."""
 
+from .alerts import AlertSettings
 from .base import Settings
 from .bouts import ArtifactSettings, BoutSettings
 from .day import DaySettings, ParticipantSettings, TableSettings
@@ -19,6 +20,7 @@ from .posture import DiarySettings, DiarySpan, PostureSettings
 from .sleep import IscoleSettings, SleepSettings
 
 __all__ = [
+    "AlertSettings",
     "ArtifactSettings",
     "BoutSettings",
     "ChoiActilifeNonwear",

@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
@@ -84,6 +85,8 @@ def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[
             fold.add(events)
         for name, rows in fold.tables(recording.processor.protocol, recording.remarks).items():
             tables[name] += rows
+    for name, rows in tables.items():
+        rows.sort(key=itemgetter("PID" if name == "iscole" else "participant"))
     if plan.roster:
         tables["quality"] += plan.roster.without_recording({name.casefold() for name in origins})
     return Result(plan.protocol, {name: table_frame(name, rows) for name, rows in tables.items()})

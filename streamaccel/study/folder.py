@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..errors import OutputError
+from ..errors import FolderBusyError, OutputError
 from ..output.files import PARTIAL, file_name, writing
 from ..output.tables import LEADING_COLUMNS
 from .inputs import WORK_FOLDER
@@ -18,6 +18,9 @@ _RESULTS = (
     *(
         "protocol.toml",
         "run.json",
+        "status.csv",
+        "alerts.jsonl",
+        f"{WORK_FOLDER}/checkpoint.sqlite*",
         "events/*.jsonl",
         "epochs/*.csv",
         "epochs/*.parquet",
@@ -33,6 +36,18 @@ class ResultsFolder:
     @property
     def work(self) -> Path:
         return self.path / WORK_FOLDER
+
+    @property
+    def checkpoint(self) -> Path:
+        return self.work / "checkpoint.sqlite"
+
+    @property
+    def requests(self) -> Path:
+        return self.work / "requests"
+
+    @property
+    def alerts(self) -> Path:
+        return self.path / "alerts.jsonl"
 
     def log(self, participant: str) -> Path:
         return self.path / "events" / f"{file_name(participant)}.jsonl"
@@ -68,6 +83,13 @@ class ResultsFolder:
             if path.resolve() in results:
                 raise OutputError(f"{path}: This input has the name and place of a result. Choose another --out.")
 
+    def is_claimed(self) -> bool:
+        try:
+            with FileLock(self.work / "lock", timeout=0):
+                return False
+        except Timeout:
+            return True
+
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """Keeps other runs and watchers out. If no result comes of it, it leaves no trace."""
@@ -76,9 +98,9 @@ class ResultsFolder:
             self.work.mkdir(parents=True, exist_ok=True)
             lock = FileLock(self.work / "lock")
             try:
-                lock.acquire(timeout=0)
+                lock.acquire(timeout=0.3)
             except Timeout:
-                raise OutputError(
+                raise FolderBusyError(
                     f"{self.path}: Another streamaccel is running or watching in this folder. "
                     "Stop it, or choose another --out."
                 ) from None
@@ -116,12 +138,10 @@ class ResultsFolder:
                     path.unlink()
 
     def _remove_if_unused(self, new_folders: list[Path]) -> None:
-        if not self.results():
-            shutil.rmtree(self.work, ignore_errors=True)
-        for folder in (
-            *{self.path / Path(pattern).parent for pattern in _RESULTS} - {self.path},
-            *new_folders,
-        ):
+        if self.results():
+            return
+        shutil.rmtree(self.work, ignore_errors=True)
+        for folder in (*{self.path / Path(pattern).parent for pattern in _RESULTS} - {self.path}, *new_folders):
             with suppress(OSError):
                 folder.rmdir()
 

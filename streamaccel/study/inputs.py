@@ -4,6 +4,7 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
@@ -14,6 +15,7 @@ WORK_FOLDER = ".streamaccel"
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".agd", ".dat", ".xlsx", ".xls", ".parquet", ".xpt")
 
 
+@cache
 def suffixes() -> tuple[str, ...]:
     return tuple(suffix for adapter in adapters() for suffix in adapter.suffixes)
 
@@ -25,44 +27,48 @@ def participant_of(path: Path) -> str:
     return os.fsencode(path.name).decode(errors="replace")
 
 
-def in_folder(folder: Path) -> Iterator[Path]:
-    """The recordings in a folder and below it, leaving out hidden files and folders of results."""
-    endings = suffixes()
-    return (path for path in _visible(folder) if path.name.lower().endswith(endings))
+def _visible(folder: str) -> Iterator[str]:
+    """The files in a folder and below it, leaving out hidden ones and folders of results."""
+    for parent, folders, names in os.walk(folder):
+        is_results = WORK_FOLDER in folders
+        folders[:] = [] if is_results and parent != folder else sorted(name for name in folders if name[0] != ".")
+        if is_results and parent != folder:
+            continue
+        start = parent if parent.endswith(os.sep) else parent + os.sep
+        yield from (start + name for name in sorted(names) if not name.startswith((".", "~$")))
+
+
+def list_files(inputs: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The files that inputs stand for, and the inputs that stand for nothing. In plain text, as it is done often."""
+    files, missing, endings = [], [], suffixes()
+    for given in inputs:
+        # Windows shells leave patterns to the program.
+        matches = [given] if os.path.lexists(given) else sorted(glob.glob(given, recursive=True))  # noqa: PTH207
+        for name in matches:
+            is_folder = os.path.isdir(name)  # noqa: PTH112
+            files += [each for each in _visible(name) if each.lower().endswith(endings)] if is_folder else [name]
+        missing += [] if matches else [given]
+    return files, missing
 
 
 def other_files(inputs: Iterable[str]) -> str:
     """How many files of which endings the folders hold that are not taken for recordings."""
-    paths = (path for given in inputs for path in _visible(Path(given)))
-    found = Counter(path.suffix.lower() or "no ending" for path in paths if not path.name.lower().endswith(suffixes()))
+    names = (name for given in inputs for name in _visible(given) if not name.lower().endswith(suffixes()))
+    found = Counter(Path(name).suffix.lower() or "without an ending" for name in names)
     return ", ".join(f"{count} {ending}" for ending, count in found.most_common())
-
-
-def _visible(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        here = Path(parent)
-        folders[:] = sorted(name for name in folders if name[0] != "." and not (here / name / WORK_FOLDER).exists())
-        for name in sorted(names):
-            if not name.startswith((".", "~$")):
-                yield here / name
 
 
 def find_files(inputs: Iterable[str | PathLike[str]], leave_out: Collection[Path] = ()) -> list[Path]:
     """Each file once, in the order of the participants. A missing file stays, to be reported with the rest."""
     found: dict[Path, Path] = {}
     unwanted = {path.resolve() for path in leave_out}
-    for given in map(Path, inputs):
-        # Windows shells leave patterns to the program.
-        is_pattern = not os.path.lexists(given) and any(mark in str(given) for mark in "*?[")
-        matches = [Path(each) for each in sorted(glob.glob(str(given), recursive=True))] if is_pattern else []  # noqa: PTH207
-        for path in matches or [given]:
-            files = list(in_folder(path)) if os.path.isdir(path) else [path]  # noqa: PTH112
-            if not files:
-                others = f", only {other_files([str(path)])}" if other_files([str(path)]) else ""
-                raise InputError(
-                    f"It holds no recordings ({', '.join(suffixes())}){others}. Check the folder.", str(path)
-                )
-            for file in files:
-                if path == given == file or file.resolve() not in unwanted:
-                    found.setdefault(file.resolve(), file)
+    for given in map(str, inputs):
+        files, missing = list_files([given])
+        if not (files or missing):
+            others = f", only {other_files([given])}" if other_files([given]) else ""
+            raise InputError(f"It holds no recordings ({', '.join(suffixes())}){others}. Check the folder.", given)
+        for name in (*files, *missing):
+            real = Path(os.path.realpath(name))
+            if name == given or real not in unwanted:
+                found.setdefault(real, Path(name))
     return sorted(found.values(), key=lambda path: (participant_of(path), str(path)))

@@ -4,7 +4,6 @@ A job writes into a staging folder of its own, so a job that dies, or whose part
 another file's, leaves nothing among the results.
 """
 
-import json
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -13,11 +12,12 @@ from uuid import uuid4
 
 from ..audit.log import Chain
 from ..errors import InputError
-from ..output.files import file_name, replacing, write_text
+from ..output.files import file_name, replacing
 from ..output.tables import Fold
 from ..sources import shown_name
 from .folder import ResultsFolder
 from .plan import Plan, Recording
+from .summaries import Entry, save_summary
 
 Progress = Callable[[float], None]
 
@@ -27,7 +27,7 @@ class Outcome:
     """What became of one input. It is small, so that a run can keep one for each."""
 
     file: str
-    participants: list[str] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     staging: str = ""
 
@@ -48,17 +48,17 @@ class Job:
                     if (name := file_name(recording.participant).casefold()) in names:
                         problem = f"{recording.participant} differs from another participant only in case. Rename one."
                         raise InputError(problem, outcome.file)
-                    self._record(recording, staging, progress)
+                    entry = self._record(recording, outcome.file, staging, progress)
                 except InputError as error:
                     outcome.problems.append(str(error))
                 else:
                     names.add(name)
-                    outcome.participants.append(recording.participant)
+                    outcome.entries.append(entry)
         except InputError as error:
             outcome.problems.append(str(error))
         return outcome
 
-    def _record(self, recording: Recording, folder: ResultsFolder, progress: Progress | None) -> None:
+    def _record(self, recording: Recording, file: str, folder: ResultsFolder, progress: Progress | None) -> Entry:
         fold, chain, participant = Fold(), Chain(), recording.participant
         with ExitStack() as files:
             log = files.enter_context(files.enter_context(replacing(folder.log(participant))).open("wb"))
@@ -72,9 +72,5 @@ class Job:
                 fold.add(events)
                 if progress:
                     progress(recording.progress())
-        summary = {
-            "last_hash": chain.last_hash,
-            "lines": chain.lines,
-            "tables": fold.tables(recording.processor.protocol, recording.remarks),
-        }
-        write_text(folder.summary(participant), json.dumps(summary))
+        tables = fold.tables(recording.processor.protocol, recording.remarks)
+        return save_summary(folder, participant, file, chain, tables)

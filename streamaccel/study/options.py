@@ -51,7 +51,11 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
 
 def find_recordings(inputs: Iterable[str | PathLike[str]], options: StudyKeywords) -> list[Path]:
     """The files of the inputs, without the tables that the options name, which often lie among them."""
-    return find_files(inputs, [Path(table) for table in (options.get("participants"), options.get("diary")) if table])
+    return find_files(inputs, table_paths(options))
+
+
+def table_paths(options: StudyKeywords) -> list[Path]:
+    return [Path(table) for table in (options.get("participants"), options.get("diary")) if table]
 
 
 def make_plan(protocol: ProtocolLike | None, options: StudyKeywords, files: Sequence[Path] = ()) -> Plan:

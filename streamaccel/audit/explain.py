@@ -1,0 +1,176 @@
+"""Says from a log alone why a minute or a day got its label. Times are as the local clock showed them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from .. import events as e
+from ..calendar import WEEKDAYS
+from .log import first_event, read_log
+from .wording import rule_in_words
+
+_NAMES = {"nonwear": "non-wear", "sleep": "sleep", "exclusion": "left out by the diary", "gap": "not recorded"}
+
+
+@dataclass(slots=True)
+class _Period:
+    kind: str
+    line: int
+    start: datetime
+    end: datetime | None
+    rule: e.Rule
+
+    def covers(self, minute: datetime) -> bool:
+        return _alike(self.start, minute) <= minute and (self.end is None or minute < _alike(self.end, minute))
+
+    def in_words(self) -> str:
+        length = "" if self.end is None else f" ({(self.end - self.start) / timedelta(minutes=1):g} min)"
+        span = f"from {_shown(self.start)} to {_shown(self.end)}{length}" if self.end else f"since {_shown(self.start)}"
+        return f"{_NAMES.get(self.kind, f'a bout ({self.kind})')} {span}, line {self.line}"
+
+
+@dataclass(slots=True)
+class _Story:
+    started: e.RecordingStarted
+    reached: datetime
+    periods: list[_Period]
+    others: list[tuple[int, e.Event]]
+    is_closed: bool = False
+
+
+def _alike(time: datetime, asked: datetime) -> datetime:
+    """A question with an offset is about an instant; one without, about the clock's reading."""
+    return (
+        time.replace(tzinfo=None)
+        if asked.tzinfo is None
+        else time
+        if time.tzinfo
+        else time.replace(tzinfo=asked.tzinfo)
+    )
+
+
+def _shown(time: datetime) -> str:
+    return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def _story(path: Path) -> _Story:
+    started = first_event(path)
+    story, open_periods = _Story(started, started.time, [], []), {}
+    for line, event in enumerate(read_log(path), 1):
+        kind = getattr(event, "kind", event.type.rpartition("_")[0])
+        if isinstance(event, e.PeriodStarted):
+            story.periods.append(period := _Period(kind, line, event.time, None, event.rule))
+            open_periods[kind, event.time] = period
+        elif isinstance(event, e.PeriodEnded) and (kind, event.start) in open_periods:
+            open_periods.pop((kind, event.start)).end = event.time
+        elif isinstance(event, e.Gap):
+            story.periods.append(_Period("gap", line, event.time, event.end, event.rule))
+        elif not isinstance(event, e.SedentaryBreak):
+            story.others.append((line, event))
+        story.reached, story.is_closed = event.time, isinstance(event, e.RecordingEnded)
+    return story
+
+
+def explain_minute(path: Path, minute: datetime) -> Iterator[str]:
+    story = _story(path)
+    who = f"{story.started.participant}, {_shown(minute)}"
+    covering = [period for period in story.periods if period.covers(minute)]
+    if minute < _alike(story.started.time, minute) or minute >= _alike(story.reached, minute):
+        ending = "" if story.is_closed else " so far"
+        yield (
+            f"{who}: The log{ending} covers {_shown(story.started.time)} to {_shown(story.reached)}, "
+            f"and not this minute."
+        )
+        return
+    artifacts = [
+        (line, each)
+        for line, each in story.others
+        if isinstance(each, e.Artifact) and _alike(each.time, minute) == minute
+    ]
+    state = _state(story, covering, [artifact.rule["action"] for _, artifact in artifacts])
+    yield f"{who} is {state}."
+    for period in covering:
+        yield f"It lies in a period that is {period.in_words()}."
+        if period.kind == "gap":
+            yield "  The file has no epochs there, or empty cells. That is neither wear nor non-wear."
+        elif period.kind in _NAMES:
+            yield f"  The rule ({period.rule['method']}) takes that to be {rule_in_words(period.rule)}."
+    for line, artifact in artifacts:
+        replaced = f", by {artifact.replacement}" if artifact.replacement else ""
+        yield (
+            f"It has {artifact.count:g} counts, and from {artifact.rule['threshold']} that is an artifact. "
+            f"The action is {artifact.rule['action']}{replaced}, line {line}."
+        )
+    nonwear = story.started.protocol.get("nonwear", {"method": "none"})
+    if state == "wear" and nonwear["method"] != "none":
+        yield f"No period of non-wear covers it. The rule ({nonwear['method']}) looks for {rule_in_words(nonwear)}."
+    if len({period.kind for period in covering} & _NAMES.keys()) > 1:
+        yield "Where periods overlap, a diary's time off wins, and then the setting sleep.overlap decides."
+
+
+def _state(story: _Story, covering: list[_Period], actions: list[str]) -> str:
+    states = {period.rule.get("state", period.kind) for period in covering}
+    if "gap" in states:
+        return "not recorded"
+    if "nonwear" in actions or any(period.rule.get("state") == "nonwear" for period in covering):
+        return "non-wear"
+    first = story.started.protocol.get("sleep", {}).get("overlap", "nonwear")
+    if found := [state for state in (first, "nonwear", "sleep") if state in states]:
+        return _NAMES[found[0]]
+    if "posture" in story.started.protocol and "diary" not in story.started.context:
+        return "recorded. Without a diary, the monitor's own postures say how much of it is wear"
+    return "invalid" if "invalid" in actions else "wear"
+
+
+def explain_day(path: Path, asked: date) -> Iterator[str]:
+    story = _story(path)
+    who = f"{story.started.participant}, {WEEKDAYS[asked.weekday()]} {asked}"
+    days = [(line, each) for line, each in story.others if isinstance(each, e.DaySummary) and each.date == asked]
+    posted = [
+        (line, each)
+        for line, each in story.others
+        if isinstance(each, e.DeliveryDecision) and each.date == asked and each.in_post
+    ]
+    if not days:
+        yield (
+            f"{who}: The log has no such day. It covers {_shown(story.started.time)} to {_shown(story.reached)}; "
+            "a day has no entry while it is still open, or if it lies wholly in a gap or outside the diary."
+        )
+    for line, day in days:
+        reasons = [*(["it was in the post"] if posted else []), *filter(None, [day.reason])]
+        yield f"{who} is " + (f"invalid: {'; '.join(reasons)}." if reasons else "valid.")
+        minutes = {
+            name: day.figures[f"{name}_min"] or 0 for name in ("recorded", "wear", "nonwear", "sleep", "invalid")
+        }
+        parts = ", ".join(
+            f"{value:g} {_NAMES.get(name, name)}"
+            for name, value in list(minutes.items())[1:]
+            if value or name == "wear"
+        )
+        yield (
+            f"It runs from {_shown(day.start)} to {_shown(day.end)}, "
+            f"and has {minutes['recorded']:g} recorded minutes: {parts}, line {line}."
+        )
+        yield _requirements(day.rule)
+        for number, decision in posted:
+            limit = (
+                f"below the bound {decision.rule['bound']:g}"
+                if "bound" in decision.rule
+                else f"above {decision.rule['cut']:g}"
+            )
+            yield (
+                f"The delivery method {decision.rule['method']} gives it {decision.value:g}, which is {limit}, "
+                f"line {number}."
+            )
+        for period in story.periods:
+            if period.kind in _NAMES and period.start < day.end and (period.end or day.end) > day.start:
+                yield f"  {period.in_words()}"
+
+
+def _requirements(rule: e.Rule) -> str:
+    needs = [f"at least {rule['min_wear']} minutes of wear"]
+    needs += [f"at most {rule['max_wear']}"] if rule["max_wear"] < 1440 else []
+    needs += [f"{rule['min_recorded']} recorded minutes or the whole day"] if rule["min_recorded"] else []
+    needs += [f"no minute with {rule['artifact_threshold']} counts"] if "artifact_threshold" in rule else []
+    return f"A valid day needs {', and '.join(needs)}."

@@ -1,0 +1,112 @@
+"""`streamaccel watch` and `finish`."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import ProtocolError
+from . import options
+from .terminal import complain, counted, say
+
+if TYPE_CHECKING:
+    from ..live.notices import Notice
+
+
+def watch(
+    inputs: options.Inputs,
+    out: options.Out,
+    once: Annotated[bool, typer.Option("--once", help="Take what is there and exit, as from a scheduler.")] = False,
+    interval: Annotated[float, typer.Option(metavar="SECONDS", min=0.01, max=3600, help="How often to look.")] = 0.5,
+    webhook: Annotated[
+        str | None, typer.Option(metavar="URL", help="Post alerts here, signed with STREAMACCEL_WEBHOOK_SECRET.")
+    ] = None,
+    protocol: options.ProtocolName = None,
+    settings: options.Changes = None,
+    tz: options.Zone = None,
+    day_start: options.DayStart = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
+    start: options.Start = None,
+    epoch_seconds: options.EpochSeconds = None,
+    sheet: options.Sheet = None,
+    diary: options.Diary = None,
+    participants: options.Participants = None,
+    id_pattern: options.IdPattern = None,
+    delivery_models: options.DeliveryModels = None,
+) -> None:
+    """Follow exports while they grow, keep the tables current, and raise alerts."""
+    keywords = options.keywords(locals())
+    with stopped_by_signals() as stop:
+        from ..live.setup import Setup
+        from ..live.watcher import opened
+        from ..live.webhook import SECRET_VARIABLE, Webhook
+        from ..study.folder import ResultsFolder
+
+        if "-" in inputs:
+            raise ProtocolError("Standard input cannot be watched. Name a file or a folder, or use run.")
+        hook = Webhook(webhook, os.environ.get(SECRET_VARIABLE, "")) if webhook else None
+        folder = ResultsFolder(out)
+        setup = Setup.of(inputs, protocol, keywords, folder, has_webhook=bool(hook))
+        with opened(folder, setup, tell, hook) as watcher:
+            if once:
+                watcher.once(stop)
+            else:
+                say(f"Watching under the protocol {setup.protocol.name}. Ctrl-C stops, and leaves recordings open.")
+                watcher.run(stop, interval)
+    rows = watcher.board.values()
+    still_open, alerts = sum(row["state"] != "finished" for row in rows), sum(len(row["alerts"]) for row in rows)
+    say(
+        f"{counted(still_open, 'open recording')} and {counted(alerts, 'open alert')}, "
+        f"under {setup.protocol.name}: see {out / 'status.csv'}"
+    )
+    raise typer.Exit(int(once and watcher.has_failed))
+
+
+def finish(
+    out: Annotated[Path, typer.Argument(metavar="DIR", help="The watcher's --out.", show_default=False)],
+    participants: Annotated[list[str] | None, typer.Argument(metavar="[PARTICIPANT...]", help="Default: all.")] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Close even those whose file cannot be read to its end.")
+    ] = False,
+) -> None:
+    """Close watched recordings: decide what is open, and write each log's closing line."""
+    from ..live import finishing
+
+    finished = finishing.finish(out, participants or [], force, tell)
+    names = f": {', '.join(finished.closed)}" if 0 < len(finished.closed) <= 20 else ""
+    say(f"Closed {counted(len(finished.closed), 'recording')}{names}.")
+    for problem in finished.problems:
+        complain(problem)
+    raise typer.Exit(int(bool(finished.problems)))
+
+
+def tell(notice: "Notice") -> None:
+    if notice.level == "Error":
+        complain(notice.text)
+    else:
+        say(f"{datetime.now():%H:%M:%S} {notice.level}: {notice.text}")
+
+
+@contextmanager
+def stopped_by_signals() -> Iterator[threading.Event]:
+    """Ctrl-C or a request to terminate lets the current turn end. A second one does not wait."""
+    stop = threading.Event()
+
+    def asked(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        threading.Thread(target=stop.set).start()  # the interrupted thread may hold the event's own lock
+
+    before = {number: signal.signal(number, asked) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,1 @@
+"""Following recordings while they grow: the watcher, its checkpoints, alerts and dashboard."""

@@ -1,0 +1,73 @@
+"""What the watcher tells whoever runs it: each thing once."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import IncompleteInputError
+from ..events import DataWarning, Event, QualityFinding, RecordingStarted
+from .alert_book import Message
+from .follower import Follower
+from .recording import LiveRecording
+
+GRACE_SECONDS = 3
+STALLED_SECONDS = 600
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    level: Literal["Started", "Alert", "Cleared", "Warning", "Waiting", "Error"]
+    text: str
+
+
+class Notices:
+    def __init__(self, tell: Callable[[Notice], None]) -> None:
+        self.tell = tell
+        self.standing: set[Notice] = set()
+        self.warned: set[tuple[str, str]] = set()
+        self.cautions: dict[str, list[str]] = {}
+
+    def warn(self, text: str) -> None:
+        self.tell(Notice("Warning", text))
+
+    def of_recording(self, recording: LiveRecording, events: Iterable[Event], alerts: Iterable[Message]) -> bool:
+        """Tells what is new, and says whether the recording's cautions have changed."""
+        who = recording.participant
+        for event in events:
+            if isinstance(event, RecordingStarted):
+                self.tell(Notice("Started", f"{who}, from {event.time}"))
+            elif isinstance(event, QualityFinding):
+                self.warn(f"{who}: {event.message}")
+            elif (
+                isinstance(event, DataWarning)
+                and (who, event.code if event.values else event.message) not in self.warned
+            ):
+                self.warned.add((who, event.code if event.values else event.message))
+                self.warn(f"{who}: {event.message}")
+        for alert in alerts:
+            self.tell(Notice("Alert" if alert["status"] == "raised" else "Cleared", f"{who}: {alert['message']}"))
+        before, now = self.cautions.get(recording.key, []), recording.cautions()
+        self.cautions[recording.key] = now
+        for caution in now:
+            if caution not in before:
+                self.warn(f"{who}: {caution}")
+        return now != before
+
+    def of_files(self, follower: Follower, others: Iterable[str], *, at_once: bool) -> list[tuple[str, Notice]]:
+        """What stands in the way of each file. A file in the middle of being written gets a moment's grace."""
+        found = [
+            (name, Notice("Waiting", f"{name}: There is no such file or folder yet.")) for name in follower.missing
+        ]
+        for feed in follower.feeds.values():
+            if feed.problem and (at_once or time.monotonic() - feed.failing_since >= GRACE_SECONDS):
+                may_mend = (
+                    isinstance(feed.problem, IncompleteInputError) and time.time() - feed.changed_at < STALLED_SECONDS
+                )
+                found.append((feed.name, Notice("Waiting" if may_mend else "Error", str(feed.problem))))
+        found += [("", Notice("Error", text)) for text in others]
+        for _, notice in found:
+            if notice not in self.standing:
+                self.tell(notice)
+        self.standing = {notice for _, notice in found}
+        return found

@@ -1,0 +1,112 @@
+"""Keeps the tables current. They are folds over the logs, made in a thread so that they delay no alert."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from ..audit.log import Chain, read_log
+from ..errors import OutputError, StreamaccelError
+from ..output.tables import Fold
+from ..protocol import Protocol
+from ..study.folder import ResultsFolder
+from ..study.plan import Plan
+from ..study.summaries import Cohort, Entry, save_summary
+
+REST_PER_WORK = 6
+RETRY_SECONDS = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A log that is written as far as `chain` says."""
+
+    participant: str
+    input: str
+    chain: Chain
+    protocol: Protocol
+    remarks: Sequence[str]
+
+
+class Publisher(threading.Thread):
+    def __init__(self, folder: ResultsFolder, plan: Plan, tell: Callable[[str], None]) -> None:
+        super().__init__(daemon=True)
+        self.folder, self.plan, self.tell = folder, plan, tell
+        self.entries: dict[str, Entry] = {}
+        self.inputs: Sequence[str] = ()
+        self.problems: Sequence[tuple[str, str]] = ()
+        self.failures: list[str] = []
+        self._changes: dict[str, Change] = {}
+        self._publishing = threading.Lock()
+        self._lock, self._due, self._stopping = threading.Lock(), threading.Event(), threading.Event()
+
+    def note(self, change: Change | None = None) -> None:
+        with self._lock:
+            if change:
+                self._changes[change.participant] = change
+        self._due.set()
+
+    def run(self) -> None:
+        while self._due.wait() and not self._stopping.is_set():
+            began = time.thread_time()
+            self.publish()
+            if self.failures:
+                self._due.set()
+            self._stopping.wait(
+                max(RETRY_SECONDS if self.failures else 0.2, REST_PER_WORK * (time.thread_time() - began))
+            )
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._due.set()
+        if self.is_alive():
+            self.join()
+
+    def cohort(self) -> Cohort:
+        entries = [self.entries[name] for name in sorted(self.entries)]
+        return Cohort(self.folder, self.plan, entries, self.inputs, self.problems)
+
+    def publish(self) -> None:
+        """Whatever cannot be written now is among `failures`, and is tried again next time."""
+        with self._publishing:
+            self._publish()
+
+    def _publish(self) -> None:
+        self._due.clear()
+        with self._lock:
+            changes, self._changes = self._changes, {}
+        failures = []
+        for change in changes.values():
+            try:
+                self._summarise(change)
+            except StreamaccelError as error:
+                failures.append(str(error))
+                with self._lock:
+                    self._changes.setdefault(change.participant, change)
+        cohort = self.cohort()
+        if _failure(cohort.write_tables):
+            # One table that is open in Excel must not hold back the others.
+            failures += filter(None, (_failure(partial(cohort.write_tables, [name])) for name in cohort.columns()))
+        failures += filter(None, [_failure(cohort.write_record)])
+        for failure in failures:
+            if failure not in self.failures:
+                self.tell(f"{failure} It will be tried again.")
+        self.failures = failures
+
+    def _summarise(self, change: Change) -> None:
+        fold = Fold()
+        fold.add(islice(read_log(self.folder.log(change.participant)), change.chain.lines))
+        tables = fold.tables(change.protocol, change.remarks)
+        self.entries[change.participant] = save_summary(
+            self.folder, change.participant, change.input, change.chain, tables
+        )
+
+
+def _failure(write: Callable[[], None]) -> str | None:
+    try:
+        write()
+    except OutputError as error:
+        return str(error)
+    return None

@@ -1,0 +1,86 @@
+"""What a folder is being watched for. It is stored, so that `finish` needs only the folder."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from ..errors import OutputError
+from ..protocol import Protocol
+from ..study.folder import ResultsFolder
+from ..study.inputs import list_files
+from ..study.options import StudyKeywords, make_plan, table_paths
+from ..study.plan import Plan
+from .follower import absolute
+from .store import Store
+
+_IN_THE_PROTOCOL = ("settings", "tz", "day_start")
+_PATHS = ("participants", "diary", "delivery_models")
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    inputs: list[str]
+    protocol: Protocol
+    options: StudyKeywords
+    has_webhook: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        inputs: list[str],
+        protocol: str | None,
+        options: StudyKeywords,
+        folder: ResultsFolder,
+        *,
+        has_webhook: bool,
+    ) -> "Setup":
+        names = absolute(inputs)
+        if absolute([folder.path])[0] in names:
+            raise OutputError(
+                f"{folder.path}: The tables would be taken for recordings there. Give --out a folder of its own."
+            )
+        plan = make_plan(protocol, options, [Path(name) for name in list_files(names)[0]])
+        kept: dict[str, Any] = {name: each for name, each in options.items() if each and name not in _IN_THE_PROTOCOL}
+        kept |= {name: absolute([kept[name]])[0] for name in _PATHS if name in kept}
+        return cls(names, plan.protocol, cast(StudyKeywords, kept), has_webhook)
+
+    @classmethod
+    def stored(cls, store: Store) -> "Setup | None":
+        plain = dict(store.items("settings")).get("setup")
+        return cls(**plain | {"protocol": Protocol.model_validate(plain["protocol"])}) if plain else None
+
+    def plan(self) -> Plan:
+        return make_plan(self.protocol, self.options)
+
+    def tables(self) -> list[Path]:
+        return table_paths(self.options)
+
+    def claim(self, store: Store, folder: ResultsFolder) -> None:
+        """Stores this setup, unless the recordings in the folder began under another."""
+        earlier = Setup.stored(store)
+        if earlier and store.execute("select 1 from recordings limit 1"):
+            if differences := list(_differences(earlier._binding(), self._binding())):
+                raise OutputError(
+                    f"{folder.path}: It is being watched under another protocol ({'; '.join(differences[:4])}). "
+                    f"Go on with --protocol {folder.path / 'protocol.toml'} and the same options, "
+                    f"or choose another --out."
+                )
+        protocol = self.protocol.to_dict(with_alerts=True)
+        plain = {"inputs": self.inputs, "protocol": protocol, "options": self.options, "has_webhook": self.has_webhook}
+        store.put("settings", "setup", plain)
+        store.commit()
+
+    def _binding(self) -> dict[str, Any]:
+        return self.protocol.to_dict() | {"--id-pattern": self.options.get("id_pattern")}
+
+
+def _differences(before: Mapping[str, Any], now: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for key in dict.fromkeys([*before, *now]):
+        old, new = before.get(key), now.get(key)
+        if isinstance(old, dict) and isinstance(new, dict):
+            yield from _differences(old, new, f"{prefix}{key}.")
+        elif old != new and key != "description":
+            yield (
+                f"{prefix}{key} was {old}, and is now {new}" if not isinstance(old or new, dict) else f"[{key}] differs"
+            )

@@ -1,0 +1,79 @@
+"""The watcher's checkpoint: one SQLite file, in which all that belongs together is committed together.
+
+`recordings` and `feeds` hold JSON. `outbox` holds log lines from their commit until they are safely in their
+file, so a log never has a line that a restart would take back.
+"""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..errors import OutputError
+
+FORMAT_VERSION = 1
+_SCHEMA = f"""
+begin;
+create table settings (name text primary key, state text);
+create table recordings (name text primary key, state text);
+create table feeds (name text primary key, state text);
+create table seen (name text, part integer, first integer, last integer, content blob, primary key (name, part));
+create table outbox (id integer primary key autoincrement, file text, offset integer, content blob);
+create table webhook (id integer primary key autoincrement, body text);
+pragma user_version = {FORMAT_VERSION};
+commit;
+"""
+
+
+class Store:
+    """Without a path, a temporary one. Each thread needs its own, or must take turns."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path
+        with self._explained():
+            self.database = sqlite3.connect(path or "", timeout=60, check_same_thread=False)
+            (version,) = self.database.execute("pragma user_version").fetchone()
+            if version == 0:
+                self.database.executescript(_SCHEMA)
+        if version not in (0, FORMAT_VERSION):
+            self.close()
+            raise OutputError(
+                f"{path}: It has format version {version}, and this streamaccel reads {FORMAT_VERSION}. Upgrade it."
+            )
+
+    def execute(self, statement: str, *values: Any) -> list[Any]:
+        with self._explained():
+            return self.database.execute(statement, values).fetchall()
+
+    def put(self, table: str, name: str, state: Any) -> None:
+        # Names are stored as JSON too, since a path need not be valid Unicode.
+        self.execute(f"insert or replace into {table} values (?, ?)", json.dumps(name), json.dumps(state))
+
+    def items(self, table: str) -> Iterator[tuple[str, Any]]:
+        with self._explained():
+            for name, state in self.database.execute(f"select name, state from {table}"):
+                yield json.loads(name), json.loads(state)
+
+    def commit(self) -> None:
+        with self._explained():
+            self.database.commit()
+
+    def close(self) -> None:
+        self.database.close()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, json.JSONDecodeError) as error:
+            is_damaged = not isinstance(error, sqlite3.OperationalError)
+            cure = (
+                "Restore it from a backup, or watch into a new folder: the inputs are read again."
+                if is_damaged
+                else "Free some space, and start the watcher again: it goes on from its last checkpoint."
+            )
+            raise OutputError(
+                f"{self.path or 'A temporary file'}: The checkpoint cannot be used ({error}). {cure}"
+            ) from None

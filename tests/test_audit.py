@@ -1,0 +1,150 @@
+import json
+import re
+
+import jsonschema
+import pandas as pd
+import pytest
+from helpers import ROOT, STUDY, saved, table
+from subjects import DIARY, PROTOCOLS, awkward
+
+import streamaccel as sa
+from streamaccel.audit.log import Chain, read_log
+from streamaccel.audit.schema import log_schema
+from streamaccel.study.frames import epochs_frame
+
+
+@pytest.fixture
+def log(cli, tmp_path):
+    cli("run", STUDY / "p03.csv", "--out", tmp_path / "out", "--protocol", "nci", "--tz", "Europe/Oslo")
+    return tmp_path / "out/events/p03.jsonl"
+
+
+TAMPERING = {
+    "edited": (lambda lines: [*lines[:40], lines[40].replace(b"2025", b"2024", 1), *lines[41:]], 41),
+    "a blank added": (lambda lines: [*lines[:40], lines[40].replace(b",", b", ", 1), *lines[41:]], 41),
+    "removed": (lambda lines: lines[:40] + lines[41:], 41),
+    "first removed": (lambda lines: lines[1:], 1),
+    "moved": (lambda lines: [*lines[:40], lines[41], lines[40], *lines[42:]], 41),
+    "repeated": (lambda lines: lines[:41] + lines[40:], 42),
+    "end removed": (lambda lines: lines[:40], 41),
+    "cut in a line": (lambda lines: [*lines[:40], lines[40][:30]], 41),
+    "binary": (lambda lines: [b"\xff\0" * 50], 1),
+}
+
+
+@pytest.mark.parametrize("name", TAMPERING)
+def test_verify_names_the_first_wrong_line(cli, log, name):
+    assert cli("verify", log)[0] == 0
+    change, line = TAMPERING[name]
+    saved(log, b"".join(change(log.read_bytes().splitlines(keepends=True))))
+    status, _, errors = cli("verify", log)
+    assert (status, f"p03.jsonl, line {line}:" in errors) == (1, True)
+    assert cli("verify", log, "--open")[0] == (0 if name == "end removed" else 1)
+
+
+def test_a_forged_chain_passes_alone_but_not_against_the_source_or_a_kept_hash(cli, log):
+    kept, events = cli("verify", log)[1].split()[-1], list(read_log(log))
+    assert cli("verify", log, "--against", STUDY / "p03.csv", "--last-hash", kept)[0] == 0
+    line, day = next((number, each) for number, each in enumerate(events, 1) if each.type == "day")
+    day.figures["wear_min"] += 1
+    saved(log, Chain().extend(events))
+    assert [cli("verify", *each)[0] for each in ([log], [log, "--last-hash", kept], [log.parent.parent])] == [0, 1, 1]
+    assert re.search(rf"line {line}: .*figures\.wear_min", cli("verify", log, "--against", STUDY / "p03.csv")[2])
+
+
+def test_a_changed_source_is_found_even_where_no_figure_changes(cli, tmp_path):
+    epochs, options = (
+        table([500, 501] * 50, participant="a").drop(columns="timestamp"),
+        ["--start", "2024-05-06", "--epoch-seconds", 60],
+    )
+    source, diary = (
+        saved(tmp_path / "p.csv", epochs.to_csv()),
+        saved(tmp_path / "d.csv", "on,off\n2024-05-06 00:10,2024-05-06 09:00\n"),
+    )
+    cli("run", source, "--out", tmp_path / "out", "--diary", diary, *options)
+    assert cli("verify", tmp_path / "out", "--against", source)[0] == 0
+    saved(source, epochs.assign(axis1=[501, 500] * 50).to_csv())
+    assert "the epochs of 2024-05-06 are not those" in cli("verify", tmp_path / "out", "--against", source)[2]
+
+
+def test_the_documented_recipe_gives_the_hashes_and_digests(cli, tmp_path):
+    epochs = table(list(range(700)), steps=1)
+    cli("run", saved(tmp_path / "p.csv", epochs.to_csv(index=False)), "--out", tmp_path / "out")
+    recipe = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/audit.md").read_text(), re.DOTALL)[1], recipe)
+    log = tmp_path / "out/events/p.jsonl"
+    assert recipe["last_hash"](log) == cli("verify", log)[1].split()[-1]
+    seconds = [1714953600 + 60 * minute for minute in range(700)]
+    assert recipe["day_digest"]([seconds, list(range(700)), [1] * 700]) in log.read_text()
+
+
+def test_every_kind_of_event_fits_the_published_schema():
+    schema = json.loads((ROOT / "docs/log.schema.json").read_text())
+    assert schema == log_schema()
+    context, samples = sa.Context(diary=DIARY, planned={"days": 30}), {}
+    for protocol, seconds in PROTOCOLS.values():
+        processor = sa.Processor(protocol, seconds, context=context)
+        events = processor.feed(awkward(1, seconds)) + processor.finish()
+        for line in map(json.loads, Chain().extend(events).splitlines()):
+            samples[line["type"], protocol.name, seconds] = line
+    assert {kind for kind, _, _ in samples} == set(schema["$defs"])
+    validator = jsonschema.Draft202012Validator(schema)
+    for line in samples.values():
+        validator.validate(line)
+        assert not validator.is_valid(line | {"time": "soon"})
+
+
+@pytest.mark.parametrize(
+    ("when", "facts"),
+    [
+        (
+            "2025-03-07 3:30",
+            ["is non-wear", "from 2025-03-07 00:00+01:00 to 2025-03-08 00:00+01:00", "at least 60 minutes of zero"],
+        ),
+        ("2025-03-04T09:30+00:00", ["is not recorded", "(120 min)"]),
+        ("2025-03-03 12:00", ["is wear", "No period of non-wear covers it"]),
+        ("2031-01-01 12:00", ["not this minute"]),
+        (
+            "2025-03-04",
+            ["is invalid", "partial day: 1320 of 1440", "not recorded from", "at least 600 minutes of wear"],
+        ),
+        ("2025-03-03", ["is valid"]),
+        ("2025-04-03", ["no such day"]),
+    ],
+)
+def test_explain(cli, log, when, facts):
+    status, shown, _ = cli("explain", log, *when.split())
+    assert (status, [fact for fact in facts if fact not in shown]) == (0, [])
+
+
+@pytest.mark.parametrize("name", [name for name in PROTOCOLS if "posture" not in name and name != "activpal"])
+def test_explain_agrees_with_each_epochs_label(cli, tmp_path, name):
+    protocol, seconds = PROTOCOLS[name]
+    source = saved(tmp_path / "p.csv", epochs_frame([awkward(3, seconds)]).iloc[:, :5].to_csv(index=False))
+    diary = saved(
+        tmp_path / "d.csv",
+        "start,end,event\n2021-11-06 19:00,2021-11-06 20:00,nap\n2021-11-06 21:00,2021-11-06 22:00,swim\n",
+    )
+    cli(
+        "run",
+        source,
+        "--out",
+        tmp_path / "out",
+        "--epochs",
+        "--diary",
+        diary,
+        "--protocol",
+        saved(tmp_path / "p.toml", protocol.to_toml()),
+    )
+    labels = pd.read_csv(tmp_path / "out/epochs/p.csv")
+    changes = labels[labels["state"] != labels["state"].shift()]
+    for stamp, state in changes[["timestamp", "state"]].to_numpy()[:25]:
+        assert (
+            f" is {state.replace('nonwear', 'non-wear')}." in cli("explain", tmp_path / "out/events/p.jsonl", stamp)[1]
+        )
+
+
+def test_explain_refuses_a_tampered_log_and_a_vague_question(cli, log):
+    assert cli("explain", log, "yesterday")[0] == 2
+    saved(log, log.read_bytes().replace(b'"valid":false', b'"valid":true'))
+    assert cli("explain", log, "2025-03-04")[0] == 1
