@@ -10,7 +10,7 @@ _LABELS = {
     "serial": r"(?:serial number:?|sn:)\s*(\S+)",
     "start_time": r"start time:?\s*(.+)",
     "start_date": r"start date:?\s*(.+)",
-    "epoch": r"(?:epoch|cycle) period.*?(\d{1,2}:\d\d:\d\d)",
+    "epoch": r"(?:epoch|cycle) period.*?(\d{1,2}[:.]\d\d[:.]\d\d)",
     "download_date": r"download date:?\s*(.+)",
     "mode": r".*mode\s*=\s*(\d{1,4})",
 }
@@ -80,7 +80,7 @@ def read_header(lines: list[str]) -> ActiLifeHeader | None:
         raise InputError(RAW_DATA)
     if end is None or not {"epoch", "start_date", "start_time"} <= set(found):
         raise IncompleteInputError("ActiLife's header is cut short or lacks the start or epoch. Export the file again.")
-    hours, minutes, seconds = map(int, found["epoch"].split(":"))
+    hours, minutes, seconds = map(int, re.split("[:.]", found["epoch"]))
     return ActiLifeHeader(
         lines=end,
         banner=banner,

@@ -1,5 +1,6 @@
 """activPAL's epoch exports, of versions 7 and 8."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from streamaccel.epochs import CHANNELS, Epochs, plain_name
 from streamaccel.errors import InputError
+from streamaccel.reading.checks import RowError, check_times, check_values
 from streamaccel.sources import ReadOptions, SourceInfo
 
 from .cells import to_numbers, to_times
-from .checks import check_times, check_values
-from .columns import Roles
+from .columns import Roles, participant_role
+from .count_rows import participants_in
 from .date_order import dates_in, settle_order
 from .rows import Table
 from .text_stream import first_lines
@@ -43,6 +45,11 @@ def _roles(names: list[str]) -> Roles:
     return roles | {"timestamp": timed[0]} if timed else roles
 
 
+def _is_rounded(rows: list[list[str]], column: int) -> bool:
+    """Whether a spreadsheet has left the day numbers too few decimals to tell the seconds."""
+    return all(re.fullmatch(r"\d{5}([.,]\d{0,4})?", row[column].strip()) for row in rows if len(row) > column)
+
+
 def _are_names(names: list[str]) -> bool:
     return {"sedentary_s", "upright_s"} <= set(_roles(names))
 
@@ -64,15 +71,19 @@ class ActivpalEpochSource(TextTableSource):
         roles = _roles(heading.names)
         if "timestamp" not in roles:
             raise InputError("This activPAL export has no column Time. Export it again.")
+        plain = [plain_name(name) for name in heading.names]
+        roles |= participant_role(plain, rows)
+        if "timeapprox" in plain and _is_rounded(rows, roles["timestamp"]):
+            roles["timestamp"] = plain.index("timeapprox")
         with self.prepared(heading, rows, roles) as sample:
             self.order, notes = settle_order(dates_in(sample), self.all_dates, None, options, self.first_place)
             times = to_times(sample["timestamp"], self.order, self.parser.decimal)
+            times = max((times.select(own) for _, own in participants_in(sample)), key=lambda each: len(each.seconds))
             # The first epoch can be partial, so it says nothing of the length.
-            self.timing = find_timing(times.select(slice(len(rows) > 2, None)), self.order, None, options)
+            self.timing = find_timing(times.select(slice(len(times.seconds) > 2, None)), self.order, None, options)
         self.grid = int(times.seconds[min(1, len(times.seconds) - 1)])
         if self.timing.start is not None:
             self.timing = replace(self.timing, start=self.timing.start - self.timing.epoch_seconds)
-        self.carried["rows"] = 0
         self.info = SourceInfo(
             kind="activPAL epochs",
             epoch_seconds=self.timing.epoch_seconds,
@@ -80,15 +91,26 @@ class ActivpalEpochSource(TextTableSource):
             device="activPAL",
             limb="thigh",
             notes=(*notes, *filter(None, [self.timing.note])),
+            names_participants="participant" in roles,
         )
 
     def decode(self, table: Table) -> list[Epochs]:
         columns = {name: to_numbers(table[name], name, self.parser.decimal) for name in CHANNELS if name in table}
         check_values(columns)
         written = to_times(table["timestamp"], self.order, self.parser.decimal)
-        times = self.timing.seconds(written, self.carried["rows"] + np.arange(len(written.seconds))).copy()
-        if not self.carried["rows"] and self.timing.start is None:
-            times[0] -= (times[0] - self.grid) % self.timing.epoch_seconds
-        check_times(times, self.timing.epoch_seconds)
-        self.carried["rows"] += len(times)
-        return [Epochs(times, columns, self.timing.zone)]
+        found, numbers, counted = [], np.arange(len(written.seconds)), {}
+        for name, rows in participants_in(table):
+            before, size = self.carried.get(name or "", 0), len(numbers[rows])
+            try:
+                times = self.timing.seconds(written.select(rows), before + np.arange(size)).copy()
+                if not before and self.timing.start is None:
+                    times[0] -= (times[0] - self.grid) % self.timing.epoch_seconds
+                check_times(times, self.timing.epoch_seconds)
+            except RowError as error:
+                raise RowError(int(numbers[rows][error.row]), error.problem) from None
+            counted[name or ""] = before + size
+            found.append(
+                Epochs(times, {key: each[rows] for key, each in columns.items()}, self.timing.zone, None, name)
+            )
+        self.carried |= counted
+        return found

@@ -12,10 +12,10 @@ import numpy as np
 from streamaccel.calendar import DAY_SECONDS
 from streamaccel.epochs import POSTURE_CHANNELS, Array, Epochs, plain_name
 from streamaccel.errors import InputError
+from streamaccel.reading.checks import RowError, check_range, check_values
 from streamaccel.sources import ReadOptions, SourceInfo
 
 from .cells import to_numbers, to_times
-from .checks import RowError, check_range, check_values
 from .columns import Roles
 from .date_order import dates_in, settle_order
 from .rows import Table

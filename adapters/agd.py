@@ -12,10 +12,10 @@ import numpy as np
 from streamaccel.epochs import Array, Epochs, channels_named
 from streamaccel.errors import IncompleteInputError, InputError, quoted
 from streamaccel.intake import epoch_length
+from streamaccel.reading.checks import RowError, check_times, check_values
 from streamaccel.sources import ReadOptions, Source, SourceInfo
 
 from .agd_query import select
-from .checks import RowError, check_times, check_values
 
 PAGE_ROWS = 32_768
 CHECKED_ROWS = 4096

@@ -12,9 +12,8 @@ import pyarrow.compute as pc
 from streamaccel.calendar import DAY_SECONDS, ORIGIN, Calendar
 from streamaccel.epochs import Array
 from streamaccel.errors import quoted
+from streamaccel.reading.checks import RowError, check_range
 from streamaccel.reading.dates import STAMP, ask_for_order, is_ambiguous, readings
-
-from .checks import RowError, check_range
 
 EMPTY_CELLS = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A"]
 UNSETTLED = ""  # as an order of day and month: no date so far has needed one
@@ -127,6 +126,10 @@ def _in_zone(instants: Array, zone: str) -> Times:
 def _numeric_times(values: Array) -> Times:
     """A spreadsheet's day numbers, Unix seconds or milliseconds, or an AGD's ticks."""
     first = values[0] if len(values) else 0
+    if 1.97e11 < first < 2.1e11 or 1.97e13 < first < 2.1e13:  # as in 202405061300
+        digits = pc.cast(pa.array(np.nan_to_num(values).clip(0, 1e15).astype(np.int64)), pa.string())
+        padded = pc.utf8_rpad(digits, 14, "0")
+        return _written_times(pc.replace_substring_regex(padded, r"^(.{8})(..)(..)(..)$", r"\1 \2:\3:\4"), UNSETTLED)
     is_unix = 1e8 < first < 1e13
     if first > 1e17:
         seconds = values / 1e7 - 62_135_596_800

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 
 from streamaccel.epochs import CHANNELS, Epochs
 from streamaccel.errors import IncompleteInputError, InputError
+from streamaccel.reading.checks import RowError
 from streamaccel.sources import ReadOptions, Source, SourceInfo
 
-from .checks import RowError
 from .columns import TIME_ROLES, Roles, are_count_names, roles_by_name
 from .count_rows import CountRows
 from .date_order import dates_in, settle_order
@@ -52,7 +52,7 @@ class _ColumnarSource(Source):
             if first is None:
                 raise IncompleteInputError("The file holds no epochs. Export it again.")
             texts = ([("" if cell is None else str(cell)) for cell in column.to_pylist()] for column in first.values())
-            roles = roles_by_name(names, list(zip(*texts, strict=True)), options.columns)
+            roles = roles_by_name(names, list(zip(*texts, strict=True)), options.columns, has_start=bool(options.start))
             with closing(self._tables(roles, SAMPLE_ROWS)) as tables:
                 sample = next(tables)
             timed = {role: index for role, index in roles.items() if role in TIME_ROLES}
@@ -61,6 +61,7 @@ class _ColumnarSource(Source):
             )
             self.rows = CountRows(sample, order, None, None, options)
         self.roles = {role: index for role, index in roles.items() if role not in self.rows.unused}
+        self.remarks += self.rows.remarks
         self.info = SourceInfo(
             kind=f"{self.rows.kind(names)} ({self.container})",
             epoch_seconds=self.rows.epoch_seconds,

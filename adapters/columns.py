@@ -28,10 +28,12 @@ def are_count_names(names: Sequence[str], chosen: Mapping[str, str]) -> bool:
         return True
     if chosen.get("axis1", "").isdecimal():
         return len(names) >= int(chosen["axis1"]) and not is_data(names)
-    return _is_centrepoint(plain) or any(channel in AXES for channel in channels_named(names))
+    return _is_centrepoint(plain) or any(channel in (*AXES, "sedentary_s") for channel in channels_named(names))
 
 
-def roles_by_name(names: Sequence[str], rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> Roles:
+def roles_by_name(
+    names: Sequence[str], rows: Sequence[Sequence[str]], chosen: Mapping[str, str], *, has_start: bool = False
+) -> Roles:
     """`chosen` are the user's own: a role's column by name or number, or none at all."""
     own = {role: _chosen_column(names, len(rows[0]), name) for role, name in chosen.items() if name}
     free = ["" if index in own.values() else name for index, name in enumerate(names)]
@@ -49,7 +51,10 @@ def roles_by_name(names: Sequence[str], rows: Sequence[Sequence[str]], chosen: M
     roles |= {name: plain.index(name) for name in NHANES_ROLES if name in plain and "paxday" in plain}
     if not {"timestamp", "date", "time"} & set(own):
         roles |= _time_roles(plain, rows[0])
-    roles |= _participant_role(plain, rows)
+        first = dict(enumerate(rows[0])).get(roles.get("timestamp", -1), "").strip()
+        if has_start and (_kind(first) == "date" or re.fullmatch(r"\d{1,4}(\.0)?", first)):
+            del roles["timestamp"]  # bare dates, or a count of the rows
+    roles |= participant_role(plain, rows)
     return {role: index for role, index in (roles | own).items() if chosen.get(role) != ""}
 
 
@@ -62,13 +67,18 @@ def _chosen_column(names: Sequence[str], width: int, wanted: str) -> int:
     raise InputError(f"It has no column {quoted(wanted)}. {nearest(wanted, names) if names else 'Give its number.'}")
 
 
-def _participant_role(plain: list[str], rows: Sequence[Sequence[str]]) -> Roles:
+def participant_role(plain: list[str], rows: Sequence[Sequence[str]]) -> Roles:
     for name in PARTICIPANT_NAMES:
         if name in plain:
             cells = [row[plain.index(name)].strip() for row in rows if len(row) > plain.index(name)]
             # A column called "id" that never repeats numbers the rows.
             if any(cells) and not (name in ("id", "recordid") and len(set(cells)) == len(cells) > 1):
                 return {"participant": plain.index(name)}
+    if (
+        "studyid" in plain
+        and len({row[plain.index("studyid")] for row in rows if len(row) > plain.index("studyid")}) > 1
+    ):
+        return {"participant": plain.index("studyid")}
     return {}
 
 

@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from streamaccel.epochs import CHANNELS, Array, Columns, Epochs, plain_name
+from streamaccel.reading.checks import RowError, check_times, check_values
 from streamaccel.sources import ReadOptions
 
 from . import nhanes
 from .actilife_header import ActiLifeHeader
 from .cells import Times, first_true, to_numbers
-from .checks import RowError, check_times, check_values
 from .columns import NHANES_ROLES
 from .rows import Table
 from .timing import Timing, find_timing, written_times
@@ -39,11 +39,17 @@ class CountRows:
             self.timing = Timing(60, note=nhanes.NOTE)
         else:
             written = written_times(sample, order, decimal)
-            fullest = max((rows for _, rows in _participants(sample)), key=lambda rows: len(_numbers(sample)[rows]))
+            fullest = max((rows for _, rows in participants_in(sample)), key=lambda rows: len(_numbers(sample)[rows]))
             self.timing = find_timing(written and written.select(fullest), order, header, options)
         self.notes += [self.timing.note] if self.timing.note else []
         self.epoch_seconds = self.timing.epoch_seconds
         self.is_counted = self.timing.start is not None
+        self.remarks = ["It has times of its own, so the given start is not used."] * bool(
+            options.start and (header or not self.is_counted)
+        )
+        counts = to_numbers(sample["axis1"], "axis1", decimal or ".") if "axis1" in sample else np.zeros(1)
+        if (counts > np.floor(counts)).any():
+            self.remarks.append("Its counts are not whole numbers. Check that they are ActiGraph counts.")
 
     def kind(self, names: Sequence[str]) -> str:
         is_centrepoint = {"y", "subjectid"} <= set(map(plain_name, names))
@@ -66,7 +72,7 @@ class CountRows:
                 }
         written = None if self.is_nhanes else written_times(table, self.order, self.decimal)
         found, seen, numbers = [], {}, _numbers(table)
-        for name, rows in _participants(table):
+        for name, rows in participants_in(table):
             try:
                 own = {key: values[rows] for key, values in fields.items()}
                 size = len(numbers[rows])
@@ -106,7 +112,7 @@ def _empty_channels(sample: Table, decimal: str | None) -> list[str]:
     return [] if empty == present else [name for name in empty if name != "axis1"]
 
 
-def _participants(table: Table) -> Iterator[tuple[str | None, Rows]]:
+def participants_in(table: Table) -> Iterator[tuple[str | None, Rows]]:
     """Each participant of some rows, in the order in which they first come, with their rows."""
     if "participant" not in table:
         yield None, slice(None)

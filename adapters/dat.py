@@ -8,10 +8,10 @@ import numpy as np
 
 from streamaccel.epochs import Array, Epochs
 from streamaccel.errors import IncompleteInputError, InputError, quoted
+from streamaccel.reading.checks import RowError
 from streamaccel.sources import ReadOptions, SourceInfo
 
 from .actilife_header import read_header
-from .checks import RowError
 from .date_order import settle_order
 from .text_source import TextSource
 from .text_stream import first_lines

@@ -41,10 +41,11 @@ class DelimitedSource(TextTableSource):
         if header and not heading.names and not options.columns:
             roles = roles_by_mode(header, rows)
         else:
-            roles = roles_by_name(heading.names, rows, options.columns)
+            roles = roles_by_name(heading.names, rows, options.columns, has_start=bool(options.start))
         with self.prepared(heading, rows, roles) as sample:
             order, notes = settle_order(dates_in(sample), self.all_dates, header, options, self.first_place)
             self.rows = CountRows(sample, order, self.parser.decimal, header, options)
+        self.remarks += self.rows.remarks
         self.rows.seen = self.carried
         self.roles = {role: index for role, index in roles.items() if role not in self.rows.unused}
         self.info = SourceInfo(
@@ -62,7 +63,7 @@ class DelimitedSource(TextTableSource):
         return self.rows.decode(table)
 
     def after_chunk(self, text: bytes, epochs: int) -> None:
-        if self.rows.is_counted and epochs and text.strip(BLANKS).count(b"\n") >= epochs:
+        if self.rows.is_counted and epochs and text.rstrip(BLANKS).count(b"\n") >= epochs:
             self.remark(
                 "It has empty rows and no timestamps. Those rows are skipped; "
                 "if they stand for missing epochs, write NA in them, or all later times are early."

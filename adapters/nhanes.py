@@ -4,8 +4,7 @@ import numpy as np
 
 from streamaccel.calendar import DAY_SECONDS
 from streamaccel.epochs import Array, Columns
-
-from .checks import RowError
+from streamaccel.reading.checks import RowError
 
 A_SUNDAY = 946_771_200
 NOTE = "NHANES has no dates. Its weekdays are kept, and placed from Sunday 2000-01-02 on."

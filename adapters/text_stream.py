@@ -30,7 +30,11 @@ class Chunk:
 
 
 def looks_like_text(head: bytes) -> bool:
-    return head.startswith(GZIP_MARK) or b"\0" not in (head.rstrip(b"\0") or head) or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
+    return (
+        head.startswith(GZIP_MARK)
+        or b"\0" not in (head.rstrip(b"\0") or head)
+        or encoding_of(head)[0].startswith(("utf-16", "utf-32"))
+    )
 
 
 def first_lines(head: bytes) -> list[str]:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from streamaccel.epochs import CHANNELS, Epochs
+from streamaccel.epochs import CHANNELS, Epochs, plain_name
 from streamaccel.errors import IncompleteInputError, InputError
+from streamaccel.reading.checks import RowError
 from streamaccel.sources import ReadOptions
 
-from .cells import decimal_mark, has_empty_cells
-from .checks import RowError
+from .cells import EMPTY_CELLS, decimal_mark, has_empty_cells
 from .columns import TIME_ROLES, Roles, is_data
 from .date_order import dates_in
 from .rows import BLANKS, SEPARATORS, RowParser, Table, is_blank, split
@@ -44,8 +44,8 @@ def find_heading(
         separators = [each for each in SEPARATORS if len(split(line, each)) > 1] or [","]
         for separator in separators:
             if are_names(names := split(line, separator)):
-                below = "".join(lines[number + 1 : number + 2])
-                has_units = len(lines) > number + 2 and not is_data(split(below, separator))
+                below = [cell.strip() for cell in split("".join(lines[number + 1 : number + 2]), separator)]
+                has_units = len(lines) > number + 2 and not is_data(below) and not set(below) <= set(EMPTY_CELLS)
                 return Heading(separator, names, number + 1 + has_units)
         if may_lack_names and is_data(split(line, separators[0])):
             return Heading(separators[0], [], number)
@@ -138,7 +138,10 @@ def _parser(heading: Heading, rows: list[list[str]], roles: Roles) -> RowParser:
         named = max(index + 1 for index, name in enumerate(names) if name.strip())
         width = width if width >= named and is_blank("".join(rows[0][len(names) :])) else len(names)
     texts = {roles[role] for role in ("date", "time", "participant") if role in roles}
-    decimal = decimal_mark(cell for row in rows for index, cell in enumerate(row) if index not in texts)
+    # A version number or the like in another column says nothing of how the counts are written.
+    magnitudes = {index for index, name in enumerate(names) if plain_name(name) in ("vm", "vectormagnitude")}
+    numbers = ({*roles.values(), *magnitudes} if names else set(range(width))) - texts
+    decimal = decimal_mark(cell for row in rows for index, cell in enumerate(row) if index in numbers)
     types = {role: pa.float64() for role in roles if role not in (*TIME_ROLES, "participant")}
     if _ISO.fullmatch(dict(enumerate(rows[0])).get(roles.get("timestamp", -1), "")):
         types["timestamp"] = pa.timestamp("s")

@@ -10,11 +10,11 @@ from streamaccel.calendar import DAY_SECONDS, clock_reading, offset_name, second
 from streamaccel.epochs import Array
 from streamaccel.errors import InputError, quoted
 from streamaccel.intake import epoch_length
+from streamaccel.reading.checks import RowError, check_range
 from streamaccel.sources import ReadOptions
 
 from .actilife_header import RAW_DATA, ActiLifeHeader
 from .cells import Times, joined, to_times
-from .checks import RowError, check_range
 from .rows import Table
 
 STRIPPED = "Its timestamps have lost their seconds, probably in a spreadsheet"

@@ -51,9 +51,9 @@ SIGNALS = (*AXES, "sum", "vm")
 LARGEST_VALUE = 1e9
 
 _OTHER_NAMES = {
-    "axis1": "counts count activity activitycounts axis vert vertical cts paxinten counts1 axis1counts",
-    "axis2": "ap counts2 axis2counts",
-    "axis3": "ml counts3 axis3counts",
+    "axis1": "counts count activity activitycounts axis vert vertical cts paxinten counts1 axis1counts axis1y",
+    "axis2": "ap counts2 axis2counts axis2x",
+    "axis3": "ml counts3 axis3counts axis3z",
     "steps": "step stepcount stepcounts stepscounts paxstep",
     "hr": "heartrate",
     "incline": "inclinometer",

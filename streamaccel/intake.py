@@ -51,7 +51,7 @@ def _timed(moments: list[datetime], columns: dict[str, Array]) -> Epochs:
 def numbers(values: Any, name: str) -> Array:
     """A column as float64, with NaN for what is missing."""
     try:
-        if hasattr(values, "iloc") and not (isinstance(values.dtype, np.dtype) and values.dtype != object):
+        if hasattr(values, "array") and not (isinstance(values.dtype, np.dtype) and values.dtype != object):
             return np.asarray(values.to_numpy(np.float64, na_value=np.nan))
         return np.asarray(values, np.float64)
     except (TypeError, ValueError) as error:

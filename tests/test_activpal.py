@@ -82,3 +82,11 @@ def test_a_protocol_for_the_other_kind_of_monitor_is_refused(tmp_path):
         sa.run(STUDY / "p01.csv", "activpal")
     with pytest.raises(sa.ProtocolError, match="do not apply"):
         sa.run(STUDY / "p01.csv", "activpal", settings={"sleep.method": "sadeh"})
+
+
+def test_a_stacked_table_is_split_and_survives_conversion(cli, tmp_path):
+    names, *rows = activpal_epochs([SITTING] * 9, separator=",").splitlines()
+    source = saved(tmp_path / "all.csv", "\n".join([f"id,{names}", *(f"{who},{row}" for who in "ab" for row in rows)]))
+    cli("convert", source, "--out", tmp_path / "all.parquet")
+    for path in (source, tmp_path / "all.parquet"):
+        assert sa.run(path).days[["participant", "sedentary_min"]].to_numpy().tolist() == [["a", 2.25], ["b", 2.25]]

@@ -89,3 +89,10 @@ def test_an_intensity_epoch_that_the_file_cannot_make_is_replaced_and_said_so():
     events = events_of(table([400, 0, 0, 0, 0, 0], seconds=10), protocol(intensity__epoch_seconds=15), 10)
     assert figures(events, "moderate_min") == [pytest.approx(1 / 6)]
     assert "intensity_epoch" in [each.code for each in of_type(events, "warning")]
+
+
+def test_a_clock_change_inside_a_gap_is_pointed_out():
+    epochs = pd.concat([table([5] * 9, "2024-01-10"), table([5] * 9, "2024-07-10")])
+    assert [each.code for each in of_type(events_of(epochs, zoned("Europe/Oslo")), "warning")] == [
+        "clock_change_in_gap"
+    ]

@@ -90,6 +90,11 @@ def test_diary_times_are_local_time(tmp_path):
         ("date,wake,bed\n2024-05-06,7:00,25:00\n", '"25:00" cannot be read'),
         ("date,wake,bed,off\n2024-05-06,7:00,22:00,9:00\n", "do not pair up"),
         ("Start Time,End Time\n2024-05-06 09:00,2024-05-06 18:00\n", "does not say whether"),
+        (
+            "date,start_time,end_time,event\n2024-05-06,12:30,12:00,Swim\n",
+            'row 2, column "end_time": The span is reversed',
+        ),
+        ("date,time off,time on\n2024-05-06,12:00,13:00\n", "For times without the monitor"),
         ("when,what\n1,2\n", "A diary has the columns"),
     ],
 )
@@ -112,3 +117,37 @@ def test_a_diary_that_does_not_fit_the_recording_is_pointed_out(tmp_path, off, c
     assert (
         sa.run(lying, diary=saved(tmp_path / "diary.csv", f"on,off\n{on},{off}\n")).warnings["code"].tolist() == codes
     )
+
+
+@pytest.mark.parametrize(
+    ("headings", "wear"),
+    [
+        ("Time taken off,Time put back on", 780),
+        ("Monitor removed,Monitor replaced", 780),
+        ("removal_start_1,removal_end_1", 780),
+        ("start work,end work", 960),
+    ],
+)
+def test_other_times_are_removals_or_are_pointed_out(headings, wear, tmp_path):
+    diary = saved(tmp_path / "diary.csv", f"date,wake,bed,{headings}\n2024-05-06,0700,23:00,12:00,15:00\n")
+    result = sa.run(table([500] * 1440), diary=diary)
+    assert (result.days["wear_min"][0], len(result.warnings)) == (wear, 0 if wear == 780 else 2)
+
+
+def test_a_workbook_with_a_sheet_for_each_participant(thigh, tmp_path):
+    own = {
+        name: [["Study ID", "date", "wake", "bed"], [name, MONDAY, "07:00", bed]]
+        for name, bed in (("006", "20:00"), ("007", "23:00"))
+    }
+    assert sa.run(thigh, diary=write_workbook(tmp_path / "a.xlsx", **own)).days["wear_min"].tolist() == [960]
+    unnamed = write_workbook(tmp_path / "b.xlsx", **{name: [row[1:] for row in rows] for name, rows in own.items()})
+    with pytest.raises(sa.InputError, match="all hold such a table"):
+        sa.run(thigh, diary=unnamed)
+
+
+def test_dates_of_different_participants_are_no_evidence_and_a_stray_year_is_pointed_out(thigh, tmp_path):
+    text = "id,date,wake,bed\n007,05/06/2024,7:00,23:00\nx,06/06/2024,7:00,23:00\n007,05/07/2042,7:00,23:00\n"
+    with pytest.raises(sa.InputError, match="--date-order"):
+        sa.run(thigh, diary=saved(tmp_path / "diary.csv", text))
+    result = sa.run(thigh, diary=tmp_path / "diary.csv", date_order="mdy")
+    assert (result.days["wear_min"].tolist(), result.warnings["code"].tolist()) == ([960], ["diary_strays"])

@@ -89,3 +89,8 @@ def test_the_adapter_in_the_docs_is_found_through_its_entry_point(tmp_path):
     command = [sys.executable, "-m", "streamaccel", "run", tmp_path / "in", "--out", tmp_path / "out"]
     subprocess.run(command, check=True, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     assert pd.read_csv(tmp_path / "out/days.csv")["light_min"].tolist() == [700]
+
+
+def test_hours_are_those_of_the_local_clock(cli, tmp_path):
+    cli("convert", STUDY / "p01.csv", "--to", 3600, "--tz", "Asia/Kolkata", "--out", tmp_path / "hours.csv")
+    assert pd.read_csv(tmp_path / "hours.csv")["timestamp"][1] == "2025-03-03 01:00:00+05:30"

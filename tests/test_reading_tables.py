@@ -229,3 +229,22 @@ def test_one_recording_in_four_files_gives_the_same_days(data):
     paths = [data / "agd/wgt3xbt_30s_3day.agd", *(data / "actilife-csv" / name for name in names)]
     first, *others = ([event for event in sa.replay(path, "iscole") if event.type == "day"] for path in paths)
     assert (len(first), others) == (4, [first] * 3)
+
+
+@pytest.mark.parametrize("first_column", ["", "time", "date"])
+def test_rows_are_counted_from_a_start_and_a_missing_first_keeps_its_place(tmp_path, first_column):
+    cells = {"": [""] * 3, "time": ["0,", "1,", "2,"], "date": ["2024-05-06,"] * 3}[first_column]
+    text = f"{first_column},axis1\n".lstrip(",") + "".join(
+        f"{cell}{count}\n" for cell, count in zip(cells, ["NA", 5, 6], strict=True)
+    )
+    epochs = sa.read(saved(tmp_path / "p.csv", text), start="2024-05-06", epoch_seconds=60).dropna()
+    assert epochs["timestamp"].dt.minute.tolist() == [1, 2]
+
+
+def test_a_dataframe_gets_the_checks_that_a_file_gets():
+    with pytest.raises(sa.InputError, match="starts 60 s after"):
+        sa.run(pd.concat([table([5] * 400, seconds=15), table([5] * 99, "2024-05-07")]))
+    with pytest.raises(sa.InputError, match="lost their seconds"):
+        sa.run(table([5] * 400, seconds=15).assign(timestamp=lambda each: each.timestamp.dt.floor("min")))
+    with pytest.raises(sa.InputError, match="one DataFrame"):
+        sa.run([EPOCHS, EPOCHS])

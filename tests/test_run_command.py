@@ -82,3 +82,11 @@ def test_two_files_of_one_participant_do_not_replace_each_other(cli, tmp_path):
 def test_names_stay_text():
     assert [cell(each) for each in ("=1+1", "@a", "-5", "007", 1e-9, 2.5)] == ["'=1+1", "'@a", "-5", "007", "0", "2.5"]
     assert [file_name(each) for each in ("../a", "NUL", "a:b.", "é 1")] == ["%2E.%2Fa", "%4EUL", "a%3Ab%2E", "é 1"]
+
+
+def test_results_among_recordings_are_passed_over_and_the_recordings_are_not(cli, tmp_path):
+    for site in "ab":
+        saved(tmp_path / f"study/{site}/{site}.csv", table([5] * 9).to_csv(index=False))
+    cli("run", tmp_path / "study/a", "--out", tmp_path / "study/a", "--epochs")
+    assert cli("run", tmp_path / "study", "--out", tmp_path / "out")[0] == 0
+    assert pd.read_csv(tmp_path / "out/participants.csv")["participant"].tolist() == ["a", "b"]

@@ -53,7 +53,7 @@ def watch(
             raise ProtocolError("Standard input cannot be watched. Name a file or a folder, or use run.")
         hook = Webhook(webhook, os.environ.get(SECRET_VARIABLE, "")) if webhook else None
         folder = ResultsFolder(out)
-        setup = Setup.of(inputs, protocol, keywords, folder, has_webhook=bool(hook))
+        setup = Setup.of(inputs, protocol, keywords, has_webhook=bool(hook))
         with opened(folder, setup, tell, hook) as watcher:
             if once:
                 watcher.once(stop)

@@ -1,6 +1,8 @@
 """`accel.process.tri` and `accel.process.uni`: R's settings as a protocol, and our figures under R's names."""
 
+import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from ..calendar import seconds_of
 from ..epochs import AXES
 from ..errors import InputError, ProtocolError, nearest, quoted
 from ..events import DaySummary
+from ..intake import numbers
 from ..machines.day_figures import PEAK_MINUTES
 from ..output.averages import participant_figures
 from ..processor import Processor
@@ -18,7 +21,7 @@ from ..protocol import Protocol
 from ..settings.context import Context
 from ..settings.cut_points import LEVELS
 from ..settings.problems import explained
-from ._running import limit, minute_epochs
+from ._running import limit, minute_epochs, plain
 
 Result = pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]
 GROUPS = {
@@ -98,7 +101,8 @@ def _process(axes: dict[str, Any], steps: ArrayLike | None, settings: dict[str, 
     for name in settings:
         if name not in _SETTINGS and name not in _AS_GIVEN:
             raise ProtocolError(f"{quoted(name)} is not a setting. {nearest(name, [*_AS_GIVEN, *_SETTINGS])}")
-    given = _AS_GIVEN | {name: each.item() if isinstance(each, np.generic) else each for name, each in settings.items()}
+    given = _AS_GIVEN | {name: plain(value) for name, value in settings.items()}
+    steps = None if steps is None or np.isnan(numbers(steps, "steps")).all() else steps
     if given["return_form"] not in (1, 2, 3):
         raise ProtocolError("return_form must be 1 (the participant), 2 (the days) or 3 (both).")
     protocol = _protocol(given)
@@ -114,8 +118,9 @@ def _process(axes: dict[str, Any], steps: ArrayLike | None, settings: dict[str, 
 
 
 def _start(given: dict[str, Any]) -> int:
+    clock = re.sub(r"^(\d):", r"0\1:", str(given["start_time"]))
     try:
-        return seconds_of(pd.Timestamp(f"{str(given['start_date'])[:10]} {given['start_time']}").to_pydatetime())
+        return seconds_of(datetime.fromisoformat(f"{str(given['start_date'])[:10]} {clock}"))
     except ValueError:
         raise ProtocolError('Write start_date as "2014-01-05" and start_time as "08:30:00".') from None
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..epochs import AXES
+from ..errors import InputError, ProtocolError
 from ..intake import numbers, timed_columns
 from ..sources import ReadOptions, open_source, query_source
 from ..study.api import read
@@ -27,10 +28,14 @@ def data_collapser(
     """Epochs of `by` seconds, aligned with the clock. Without `col`, all numeric columns; `vm` is then recomputed."""
     every = [str(name) for name in dataset.select_dtypes("number") if name != ts]
     names = [col] if isinstance(col, str) else every if col is None else list(col)
+    if not callable(func):
+        raise ProtocolError("func must be a function, such as sum or numpy.mean.")
     adds_up = func in (sum, np.sum)
     table: dict[str, Any] = {}
     for name in names:
         epochs = timed_columns(column(dataset, ts), {"axis1": numbers(column(dataset, name), name)})
+        if (epochs.columns["axis1"] < 0).any():
+            raise InputError(f"The column {name} has negative values, so it holds no counts. Name the others in col.")
         done = label(epochs, seconds=by, keep_parts=not adds_up)
         values = gathered(done.blocks, "axis1")
         if not adds_up and by > done.epoch_seconds:

@@ -25,9 +25,13 @@ _ROW = "row"
 
 def checked(kind: type[SettingsT], **values: Any) -> SettingsT:
     with explained():
-        return kind(
-            **{name: value.item() if isinstance(value, np.generic) else value for name, value in values.items()}
-        )
+        return kind(**{name: plain(value) for name, value in values.items()})
+
+
+def plain(value: Any) -> Any:
+    """An argument as settings take it. A count of `Inf` is one that no minute reaches."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return 1e12 if isinstance(value, float) and value == np.inf else value
 
 
 def limit(value: float | None) -> float | None:
@@ -50,6 +54,7 @@ def table_epochs(frame: pd.DataFrame, ts: str, channels: Mapping[str, str]) -> E
 def minute_epochs(start: int = 0, **channels: Any) -> Epochs:
     """Plain series of minutes as epochs from `start`, by default a midnight."""
     columns = {name: numbers(values, name) for name, values in channels.items() if values is not None}
+    columns = {name: each[:, 0] if each.shape[1:] == (1,) else each for name, each in columns.items()}
     sizes = {values.shape for values in columns.values()}
     if len(sizes) != 1 or len(next(iter(sizes))) != 1:
         raise InputError(f"{' and '.join(columns)} must be plain series of one length, with a value a minute.")

@@ -1,5 +1,6 @@
 """PhysicalActivity's summaries of a table that `wearing_marking` has marked."""
 
+import warnings
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
@@ -12,7 +13,7 @@ from ..calendar import Day
 from ..epochs import Array, Block, run_edges
 from ..errors import InputError, ProtocolError
 from ..events import DaySummary
-from ..intake import numbers, timed_columns
+from ..intake import epoch_length, numbers, timed_columns
 from ..machines import CountDays, CountDaySettings, Intensity
 from ..machines.day import DayStage
 from ..machines.wear import NONWEAR, WEAR
@@ -94,6 +95,9 @@ def summary_data(
     days = [event.figures for event in machine.events if isinstance(event, DaySummary)]
     first_rows = data.iloc[edges[:-1]]
     times = timed_columns(column(data, "TimeStamp"), {}).times
+    if len(times) > 1 and (seconds := epoch_length(times)) * per_minute_cts != 60:
+        message = f"The rows are {seconds} s apart, but per_minute_cts is {per_minute_cts}. Pass {60 / seconds:g}."
+        warnings.warn(message, stacklevel=2)
     info = pd.DataFrame(
         {
             "days": first_rows["days"].to_numpy(),

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..epochs import Array, Epochs
 from ..events import DaySummary
+from ..intake import numbers
 from ..machines import (
     Artifacts,
     BoutDefinition,
@@ -43,7 +44,7 @@ def accel_weartime(
     days_distinct: bool = False,
 ) -> Array:
     """1 for each minute of wear, and 0 for non-wear."""
-    values = {"window": window, "tol": tol, "tol_upper": min(tol_upper, 1e12), "distinct_days": days_distinct}
+    values = {"window": window, "tol": tol, "tol_upper": tol_upper, "distinct_days": days_distinct}
     settings = checked(NciNonwear, **values) if nci else checked(WindowNonwear, **values)
     return whole_if_possible(1 - label(minute_epochs(axis1=counts), Nonwear(settings)).by_row("nonwear"))
 
@@ -104,5 +105,5 @@ def accel_intensities(counts: ArrayLike, thresh: Sequence[float] = (100, 760, 20
 
 def _with_wear(counts: ArrayLike, weartime: ArrayLike | None) -> Epochs:
     return minute_epochs(
-        axis1=counts, state=None if weartime is None else np.where(np.equal(weartime, 1), WEAR, NONWEAR)
+        axis1=counts, state=None if weartime is None else np.where(numbers(weartime, "weartime") == 1, WEAR, NONWEAR)
     )

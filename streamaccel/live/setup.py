@@ -31,15 +31,10 @@ class Setup:
         inputs: list[str],
         protocol: str | None,
         options: StudyKeywords,
-        folder: ResultsFolder,
         *,
         has_webhook: bool,
     ) -> "Setup":
         names = absolute(inputs)
-        if absolute([folder.path])[0] in names:
-            raise OutputError(
-                f"{folder.path}: The tables would be taken for recordings there. Give --out a folder of its own."
-            )
         plan = make_plan(protocol, options, [Path(name) for name in list_files(names)[0]])
         kept: dict[str, Any] = {name: each for name, each in options.items() if each and name not in _IN_THE_PROTOCOL}
         kept |= {name: absolute([kept[name]])[0] for name in _PATHS if name in kept}

@@ -125,7 +125,7 @@ class Clock(Machine):
             cure = (
                 "If the clocks went back then, give the time zone (--tz)."
                 if back == 3600 and self.calendar.zone is None
-                else "If the rows are out of order, sort them by time and run again."
+                else "If the rows are out of order, sort them. If the clocks went back, write the UTC offsets."
             )
             message = f"Time runs backwards to {when}: {self.skipping} epochs are skipped. {cure}"
         self.warn(self.passed, code, message, epochs=self.skipping, back_to=when.isoformat())
@@ -143,6 +143,13 @@ class Clock(Machine):
         if block.start > self.passed:
             start, end = self.calendar.moment(self.passed), self.calendar.moment(block.start)
             self.events.append(Gap(start, end, (block.start - self.passed) / 60, {"epoch_seconds": self.step}))
+            if start.utcoffset() != end.utcoffset() and not (self.absolute or self.wall_clock):
+                message = (
+                    f"The clocks change in the gap from {start}. "
+                    f"Later timestamps are taken for device time, which does "
+                    "not change with them. If they are wall-clock time, write their offsets, or split the file there."
+                )
+                self.warn(self.passed, "clock_change_in_gap", message, end=end.isoformat())
             self.next.interrupt()
         if offsets is not None and (changed := offsets != self.calendar.offset(block.start)).any():
             row = int(changed.argmax())

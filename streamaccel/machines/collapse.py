@@ -37,7 +37,7 @@ class Collapse(Stage):
     last before the gap.
     """
 
-    STATE = "partial gap_after_partial"
+    STATE = "partial gap_after_partial shift"
 
     def __init__(self, settings: CollapseSettings, calendar: Calendar | None = None) -> None:
         super().__init__(settings, calendar, settings.epoch_seconds)
@@ -46,6 +46,7 @@ class Collapse(Stage):
         self.parts = settings.seconds // (settings.part_seconds or settings.seconds)
         self.partial: Block | None = None  # the slots so far of the unfinished epoch
         self.gap_after_partial = False
+        self.shift: int | None = None  # hours and days are those of the local clock at the start
 
     def push(self, block: Block) -> None:
         block = Block(block.start - block.start % block.step, block.step, block.size, _in_seconds(block))
@@ -54,7 +55,9 @@ class Collapse(Stage):
         block = block.adding("recorded", np.ones(block.size, bool))
         if self.partial and block.start >= self.partial.start + self.seconds:
             self._pass_on_partial()
-        start = self.partial.end if self.partial else block.start - block.start % self.seconds
+        if self.shift is None:
+            self.shift = self.calendar.offset(block.start) // block.step * block.step
+        start = self.partial.end if self.partial else block.start - (block.start + self.shift) % self.seconds
         pieces = [self.partial] if self.partial else []
         if start < block.start:
             pieces.append(_unrecorded(block, start, block.start))

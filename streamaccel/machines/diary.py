@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..calendar import Calendar, Day
+from ..calendar import DAY_SECONDS, Calendar, Day, seconds_of
 from ..epochs import Block, run_edges
 from ..events import ExclusionEnded, ExclusionStarted, Rule
 from ..settings import DiarySettings, DiarySpan, Settings
@@ -69,7 +69,14 @@ class Diary(Stage):
         if self.reached and not (self.kept if lists_wear else self.left_out):
             message = "None of the diary's spans falls in the recording. Check its dates, and whose diary it is."
             self.warn(self.reached, "diary_misses", message)
+        elif self.reached and (strays := self._stray_rows()):
+            message = f"These rows of the diary lie over a week from the recording: {strays[:10]}. Check their dates."
+            self.warn(self.reached, "diary_strays", message)
         self.next.close()
+
+    def _stray_rows(self) -> list[int]:
+        first, last = (self.origin or 0) - 7 * DAY_SECONDS, self.reached + 7 * DAY_SECONDS
+        return sorted({span.row for span in self.settings.spans if not first < seconds_of(span.start) < last})
 
     def _enter(self, number: int, instant: int) -> None:
         if number == self.current:

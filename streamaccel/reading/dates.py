@@ -15,7 +15,7 @@ CLOCK = (
     r"(?P<hour>\d{1,2})[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r"[ \x{00a0}\x{202f}]*(?:(?P<half>[AaPp])\.? ?[Mm]\.?)?"
 )
-STAMP = rf"^(?P<date>.*?)(?:(?:,? +|[T_]){CLOCK} *(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?$"
+STAMP = rf"^(?P<date>.*?)(?:(?:,? +|[T_:]){CLOCK} *(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?$"
 
 
 def for_python(pattern: str) -> re.Pattern[str]:

@@ -16,6 +16,7 @@ from .workbook import is_workbook, sheets
 LARGEST_FILE = 1 << 27
 MOST_TITLE_ROWS = 30
 EMPTY = ("", "na", "n/a", "nan", "null", "none", "-", "#n/a")
+_TIME = re.compile(r"([\d/.-]+ )?\d\d?:\d\d(:\d\d)? ?([AaPp][Mm])?")
 FindColumns = Callable[[list[str]], dict[str, int] | None]
 
 
@@ -26,13 +27,16 @@ class SheetRow:
     number: int
     cells: dict[str, str]
     names: dict[str, str]
+    unused_times: list[str]  # the headings of other cells that hold a time
+    sheet: str = ""
 
     def get(self, role: str) -> str | None:
         text = self.cells.get(role, "")
         return None if text.lower() in EMPTY else text
 
     def place(self, role: str | None = None) -> str:
-        return f"row {self.number}" + (f", column {quoted(self.names.get(role, role))}" if role else "")
+        row = f"sheet {quoted(self.sheet)}, row {self.number}" if self.sheet else f"row {self.number}"
+        return row + (f", column {quoted(self.names.get(role, role))}" if role else "")
 
     def error(self, role: str | None, problem: str) -> InputError:
         return InputError(problem, place=self.place(role))
@@ -67,28 +71,45 @@ def read_sheet(path: Path, find_columns: FindColumns, expected: str) -> list[She
         content = file.read(LARGEST_FILE + 1)
     if len(content) > LARGEST_FILE:
         raise InputError("It is over 128 MB, which is too large for such a table. Check that it is the right file.")
-    tables = (rows for _, rows in sheets(path)) if is_workbook(content[:4096]) else _text_tables(content)
+    tables = sheets(path) if is_workbook(content[:4096]) else (("", rows) for rows in _text_tables(content))
     candidates = []
-    for table in tables:
+    for name, table in tables:
         rows = enumerate(table, 1)
         for _, headings in islice(rows, MOST_TITLE_ROWS):
             if columns := find_columns([tidy(each) for each in headings]):
-                candidates.append((len(columns), columns, headings, rows))
+                candidates.append(_Found(name, columns, [tidy(each) for each in headings], rows))
                 break
     if not candidates:
         raise InputError(f"No row of headings is found. {expected}")
-    _, columns, headings, rows = max(candidates, key=lambda candidate: candidate[0])
-    names = {role: tidy(headings[index]) for role, index in columns.items()}
-    found = []
-    for number, row in rows:
-        if any(map(tidy, row[len(headings) :])):
-            raise InputError(
-                "It has more cells than there are headings. Put quotes round text with commas.", place=f"row {number}"
-            )
-        cells = {role: tidy(row[index]) for role, index in columns.items() if index < len(row)}
-        if any(cells.values()) and cells != names:
-            found.append(SheetRow(number, cells, names))
-    return found
+    best = max(candidates, key=lambda each: len(each.columns))
+    # A workbook may go on over several sheets; those with only a participant column are about something else.
+    alike = [each for each in candidates if each is best or (each.sheet and len(each.columns) > 1)]
+    if len(alike) > 1 and not all("participant" in each.columns for each in alike):
+        names = " and ".join(quoted(each.sheet) for each in alike[:3])
+        raise InputError(f"The sheets {names} all hold such a table. Put it on one sheet, or add a participant column.")
+    return [row for each in alike for row in each.filled_rows(name_sheet=len(alike) > 1)]
+
+
+@dataclass(frozen=True, slots=True)
+class _Found:
+    sheet: str
+    columns: dict[str, int]
+    headings: list[str]
+    rows: Iterator[tuple[int, list[str]]]
+
+    def filled_rows(self, *, name_sheet: bool) -> Iterator[SheetRow]:
+        names = {role: self.headings[index] for role, index in self.columns.items()}
+        unused = [index for index in range(len(self.headings)) if index not in self.columns.values()]
+        for number, row in self.rows:
+            cells = {role: tidy(row[index]) for role, index in self.columns.items() if index < len(row)}
+            times = [
+                self.headings[index] for index in unused if index < len(row) and _TIME.fullmatch(row[index].strip())
+            ]
+            found = SheetRow(number, cells, names, times, self.sheet if name_sheet else "")
+            if any(map(tidy, row[len(self.headings) :])):
+                raise found.error(None, "It has more cells than there are headings. Put quotes round text with commas.")
+            if any(cells.values()) and cells != names:
+                yield found
 
 
 def number_in(row: SheetRow, role: str, lowest: float, highest: float) -> float | None:

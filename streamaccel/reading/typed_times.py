@@ -17,11 +17,21 @@ def _date_text(text: str) -> str:
     return match["date"] if match else text
 
 
-def sheet_order(rows: Sequence[SheetRow], roles: Iterable[str], given: str | None, *, daily: bool) -> str:
-    """The order of day and month. Only a `daily` table, such as a diary, shows it by its dates following each other."""
-    cells = [(row, role, _date_text(text)) for row in rows for role in roles if (text := row.get(role))]
-    texts = [text for _, _, text in cells if daily or len(readings(text)) == 1]
-    order = order_shown_by(texts) or given
+def sheet_order(
+    rows: Sequence[SheetRow], roles: Sequence[str], given: str | None, diaries: Iterable[Sequence[SheetRow]] = ()
+) -> str:
+    """The order of day and month: by a day above 12, else as given, else by one diary's dates following each other."""
+
+    def dates(chosen: Sequence[SheetRow]) -> list[tuple[SheetRow, str, str]]:
+        return [(row, role, _date_text(text)) for row in chosen for role in roles if (text := row.get(role))]
+
+    cells = dates(rows)
+    daily = (order_shown_by(text for _, _, text in dates(own)) for own in diaries)
+    order = (
+        order_shown_by(text for _, _, text in cells if len(readings(text)) == 1)
+        or given
+        or next(filter(None, daily), None)
+    )
     for row, role, text in () if order else cells:
         if is_ambiguous(text):
             raise ask_for_order(text, row.place(role))
@@ -30,7 +40,7 @@ def sheet_order(rows: Sequence[SheetRow], roles: Iterable[str], given: str | Non
 
 def _seconds(match: re.Match[str]) -> int | None:
     hour, minute, second = int(match["hour"]), int(match["minute"]), float((match["second"] or "0").replace(",", "."))
-    if minute > 59 or second >= 60 or hour > (12 if match["half"] else 24) or (hour == 24 and minute + second):
+    if minute > 59 or second >= 60 or hour > (12 if match["half"] else 24):
         return None
     hour = hour % 12 + 12 * (match["half"] in "Pp") if match["half"] else hour
     return hour * 3600 + minute * 60 + round(second)
@@ -44,6 +54,7 @@ def time_in(row: SheetRow, role: str, order: str) -> tuple[date | None, int | No
     if re.fullmatch(r"\d{5}([.,]\d+)?|0[.,]\d{3,}", text, re.ASCII):  # a spreadsheet's number
         days, seconds = divmod(round(float(text.replace(",", ".")) * DAY_SECONDS), DAY_SECONDS)
         return (date(1899, 12, 30) + timedelta(days) if days else None), (None if text.isdigit() else seconds)
+    text = re.sub(r"^([012]\d)([0-5]\d)$", r"\1:\2", text)
     clock = _CLOCK.fullmatch(re.sub(r"^(\d\d?) ?(?=[AaPp]\.?[Mm])", r"\1:00", text))
     if clock and not readings(text) and (found := _seconds(clock)) is not None:
         return None, found

@@ -93,10 +93,13 @@ def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[
 
 
 def _recordings(inputs: Any, protocol: ProtocolLike | None, options: StudyKeywords) -> tuple[Plan, Iterator[Recording]]:
-    if hasattr(inputs, "iloc"):
+    if hasattr(inputs, "columns"):
         plan = make_plan(protocol or ("activpal" if "sedentary_s" in inputs else None), options)
         return plan, frame_recordings(inputs, plan)
-    files = find_recordings([inputs] if isinstance(inputs, str | PathLike) else inputs, options)
+    named = [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
+    if not all(isinstance(each, str | PathLike) for each in named):
+        raise InputError("Give paths, or one DataFrame. For several participants, give it a column participant.")
+    files = find_recordings(named, options)
     if not files:
         raise InputError("No recording is given. Name a file or a folder.")
     plan = make_plan(protocol, options, files)

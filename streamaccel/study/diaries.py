@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..reading.sheets import SheetRow, read_sheet
 from ..reading.typed_times import sheet_order
 from ..settings import DiarySpan
 from ..sources import reading
 from .diary_layouts import EXPECTED, diary_columns, spans_of, time_roles
 
+SHORT_DAY = timedelta(hours=8)
 MOST_SPANS = 20_000
 MOST_PROBLEMS_SHOWN = 10
 
@@ -57,7 +59,7 @@ def read_diaries(path: Path, date_order: str | None) -> Diaries:
             if "participant" in row.names and not row.cells.get("participant"):
                 raise row.error("participant", "The row is half filled: the participant is missing. Fill it in.")
             by_participant[row.cells.get("participant", "").casefold()].append(row)
-        order = sheet_order(rows, time_roles(rows[0]), date_order, daily=True)
+        order = sheet_order(rows, time_roles(rows[0]), date_order, by_participant.values())
     diaries = Diaries(
         path, {name: _entries(own, order) for name, own in by_participant.items()}, list(rows[0].names.values())
     )
@@ -75,8 +77,12 @@ def _entries(rows: list[SheetRow], order: str) -> Entries:
             entries.problems.append(error)
             continue
         entries.spans += spans
+        if spans and spans[0].kind == "day" and spans[0].end - spans[0].start < SHORT_DAY:
+            entries.notes.append(f"The diary's {row.place()} has under 8 hours from waking to bed. Is a PM missing?")
         if not spans:
             entries.notes.append(f"Row {row.number} of the diary has no times, and is passed over.")
+    unused = {heading: None for row in rows for heading in row.unused_times}
+    entries.notes += [f"The diary's column {quoted(heading)} holds times, but is not used." for heading in unused]
     entries.spans.sort(key=lambda span: span.start)
     for kinds in (("on", "day"), ("off", "sleep")):
         latest: DiarySpan | None = None

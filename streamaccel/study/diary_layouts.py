@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
 from ..epochs import PARTICIPANT_NAMES, plain_name
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..reading.sheets import SheetRow
 from ..reading.typed_times import time_in
 from ..settings import DiarySpan
@@ -20,9 +20,14 @@ _PATTERNS = {
 }
 _ON = r"(time|monitor|device|put)?(on)(time)?\d*"
 _OFF = r"(time|monitor|device|taken|took)?(off)(time)?\d*"
-_REMOVAL = (
-    rf"{_ON}|{_OFF}|(?!.*(reason|why|note|comment|min|duration))(remov|replac|nonwear|back|off\d|on\d|start|end).*"
+_NO_TIME = r"(?!.*(reason|why|note|comment|min|duration|lights))"
+_AWAY = r".*(remov|nonwear|off)"
+_PUT_BACK = (
+    rf"{_NO_TIME}({_ON}|on\d.*|end\d*|.*(replac|back|puton).*|{_AWAY}.*(end|stop|until|to\d*$).*|{_AWAY}\d*on\d*)"
 )
+_TAKEN_OFF = rf"{_NO_TIME}(start\d*|{_AWAY}.*)"
+# With times of day alone, an end before the start is on the next date, unless the span would then be this long.
+_LONGEST_OVERNIGHT = timedelta(hours=21)
 
 
 def diary_columns(headings: list[str]) -> dict[str, int] | None:
@@ -33,13 +38,12 @@ def diary_columns(headings: list[str]) -> dict[str, int] | None:
         return [index for index, name in enumerate(plain) if re.fullmatch(pattern, name)]
 
     found = {role: indices[0] for role, pattern in _PATTERNS.items() if (indices := matching(pattern))}
-    if named := [name for name in PARTICIPANT_NAMES if name in plain]:
+    if named := [name for name in (*PARTICIPANT_NAMES, "studyid") if name in plain]:
         found["participant"] = plain.index(named[0])
     starts, ends = matching("(start|from|begin)(time|datetime)?"), matching("(end|to|stop)(time|datetime)?")
     if "wake" in found and "bed" in found:
-        removals = matching(_REMOVAL)
-        by_name = removals and sorted(matching(_OFF) + matching(_ON)) == removals
-        starts, ends = (matching(_OFF), matching(_ON)) if by_name else (removals[::2], removals[1::2])
+        ends = matching(_PUT_BACK)
+        starts = [index for index in matching(_TAKEN_OFF) if index not in ends]
         if "date" not in found and "day" in plain:
             found["date"] = plain.index("day")
     elif matching(_ON) and matching(_OFF):
@@ -113,10 +117,13 @@ def _span(
         raise row.error(empty[0], "The row is half filled: this time is missing. Fill it in, or delete the pair.")
     start = _moment(row, roles[0], order, after)
     end = _moment(row, roles[1], order, start)
-    if end <= start:
-        raise row.error(
-            roles[1], f"The span is reversed: it ends at {end}, not after its start at {start}. Correct it."
-        )
+    is_guess = time_in(row, roles[1], order)[0] is None and end.date() > start.date()
+    if end <= start or (is_guess and end - start > _LONGEST_OVERNIGHT):
+        cure = "Correct it, or write the date with the time." if is_guess else "Correct it."
+        if "wake" not in row.names and "excluded" not in row.names:
+            cure += " For times without the monitor, name the columns start_time, end_time and event."
+        problem = f"The span is reversed: {quoted(row.get(roles[1]))} is not after {quoted(row.get(roles[0]))}. {cure}"
+        raise row.error(roles[1], problem)
     return start, end
 
 

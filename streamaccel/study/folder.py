@@ -10,22 +10,12 @@ from filelock import FileLock, Timeout
 
 from ..errors import FolderBusyError, OutputError
 from ..output.files import PARTIAL, file_name, writing
-from ..output.tables import LEADING_COLUMNS
-from .inputs import WORK_FOLDER
+from .inputs import RESULT_FILES, WORK_FOLDER
 
 _RESULTS = (
-    *(f"{table}.csv" for table in LEADING_COLUMNS),
-    *(
-        "protocol.toml",
-        "run.json",
-        "status.csv",
-        "alerts.jsonl",
-        f"{WORK_FOLDER}/checkpoint.sqlite*",
-        "events/*.jsonl",
-        "epochs/*.csv",
-        "epochs/*.parquet",
-        f"{WORK_FOLDER}/summaries/*.json",
-    ),
+    *RESULT_FILES,
+    *("events/*.jsonl", "epochs/*.csv", "epochs/*.parquet"),
+    *(f"{WORK_FOLDER}/checkpoint.sqlite*", f"{WORK_FOLDER}/summaries/*.json"),
 )
 
 

@@ -10,6 +10,7 @@ from ..epochs import PARTICIPANT_NAMES, TIME_NAMES, Array, Epochs, plain_name
 from ..errors import InputError
 from ..intake import epoch_length, from_frame
 from ..output.tables import Row, merged_columns
+from ..reading.checks import RowError, check_times
 from ..sources import SourceInfo, reading
 from .plan import Plan, Recording
 
@@ -56,7 +57,10 @@ def table_frame(name: str, rows: Sequence[Row]) -> "pd.DataFrame":
 
 
 def frame_recordings(frame: "pd.DataFrame", plan: Plan) -> Iterator[Recording]:
-    frame = frame.rename(columns={name: role for role, name in plan.read.columns.items() if name})
+    chosen = {name: role for role, name in plan.read.columns.items() if name}
+    frame = frame.drop(columns=[role for role in plan.read.columns if role in frame and role not in chosen]).rename(
+        columns=chosen
+    )
     named = [name for known in PARTICIPANT_NAMES for name in frame.columns if plain_name(name) == known]
     if not named or plan.read.columns.get("participant") == "" or (named[0] == "id" and frame["id"].is_unique):
         yield _recording(FRAME_NAME, frame, plan)
@@ -73,7 +77,14 @@ def _recording(participant: str, frame: "pd.DataFrame", plan: Plan) -> Recording
         if start and seconds and not set(map(plain_name, frame.columns)) & set(TIME_NAMES):
             frame = frame.assign(timestamp=timestamps(seconds_of(start) + seconds * np.arange(len(frame)), None))
         epochs = from_frame(frame)
+        seconds = epoch_length(epochs.times, seconds)
+        if len(epochs) > 9 and (np.diff(epochs.times) == 0).mean() > 0.4:
+            raise InputError("Many rows have the timestamp of the row before. Have they lost their seconds?")
+        try:
+            check_times(epochs.times, seconds)
+        except RowError as error:
+            raise InputError(error.problem, place=f"row {error.row + 1}") from None
         channels = tuple(name for name, values in epochs.columns.items() if not np.isnan(values).all())
-        processor = plan.processor(participant, SourceInfo(FRAME_NAME, epoch_length(epochs.times, seconds), channels))
+        processor = plan.processor(participant, SourceInfo(FRAME_NAME, seconds, channels))
     blocks = (epochs.select(slice(first, first + BLOCK_ROWS)) for first in range(0, len(epochs), BLOCK_ROWS))
     return Recording(FRAME_NAME, processor, blocks)

@@ -9,9 +9,18 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
+from ..output.tables import LEADING_COLUMNS
 from ..sources import adapters
 
 WORK_FOLDER = ".streamaccel"
+RESULT_FILES = (
+    *(f"{table}.csv" for table in LEADING_COLUMNS),
+    "status.csv",
+    "alerts.jsonl",
+    "protocol.toml",
+    "run.json",
+)
+RESULT_NAMES = (*RESULT_FILES, "events", "epochs")
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".agd", ".dat", ".xlsx", ".xls", ".parquet", ".xpt")
 
 
@@ -28,14 +37,12 @@ def participant_of(path: Path) -> str:
 
 
 def _visible(folder: str) -> Iterator[str]:
-    """The files in a folder and below it, leaving out hidden ones and folders of results."""
+    """The files in a folder and below it, leaving out hidden ones and our own results."""
     for parent, folders, names in os.walk(folder):
-        is_results = WORK_FOLDER in folders
-        folders[:] = [] if is_results and parent != folder else sorted(name for name in folders if name[0] != ".")
-        if is_results and parent != folder:
-            continue
+        ours = RESULT_NAMES if WORK_FOLDER in folders or ("run.json" in names and "events" in folders) else ()
+        folders[:] = sorted(name for name in folders if name[0] != "." and name not in ours)
         start = parent if parent.endswith(os.sep) else parent + os.sep
-        yield from (start + name for name in sorted(names) if not name.startswith((".", "~$")))
+        yield from (start + name for name in sorted(names) if not name.startswith((".", "~$")) and name not in ours)
 
 
 def list_files(inputs: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -41,6 +41,9 @@ def _given(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, An
     for name in options:
         if name not in known:
             raise ProtocolError(f"{quoted(name)} is not an option. {nearest(name, known)}")
+    for name in ("diary", "participants", "delivery_models"):
+        if not isinstance(options.get(name), str | PathLike | None):
+            raise ProtocolError(f"{name} must be a path. Save a table as CSV first.")
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -55,7 +58,8 @@ def find_recordings(inputs: Iterable[str | PathLike[str]], options: StudyKeyword
 
 
 def table_paths(options: StudyKeywords) -> list[Path]:
-    return [Path(table) for table in (options.get("participants"), options.get("diary")) if table]
+    tables = (options.get("participants"), options.get("diary"))
+    return [Path(table) for table in tables if isinstance(table, str | PathLike)]
 
 
 def make_plan(protocol: ProtocolLike | None, options: StudyKeywords, files: Sequence[Path] = ()) -> Plan:
@@ -68,7 +72,7 @@ def make_plan(protocol: ProtocolLike | None, options: StudyKeywords, files: Sequ
     chosen = chosen.with_settings(changes) if changes else chosen
     models = str(Path(given["delivery_models"]).resolve()) if "delivery_models" in given else None
     load_model(chosen.delivery.method, models)  # missing files are refused once, before any work
-    roster = read_roster(Path(given["participants"]), read.date_order) if "participants" in given else None
+    roster = read_roster(Path(given["participants"]), read.date_order, chosen) if "participants" in given else None
     if roster is None and (needs := personal_needs(chosen)):
         raise ProtocolError(
             f"The protocol needs each participant's {' and '.join(needs)}. Give a table with --participants."

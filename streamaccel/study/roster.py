@@ -15,10 +15,10 @@ from ..settings.cut_points import CHILD_AGES
 from ..sources import reading
 
 _NAMES = {
-    "participant": PARTICIPANT_NAMES,
+    "participant": (*PARTICIPANT_NAMES, "studyid"),
     "age": ("age", "ageyears", "agey", "ageyrs", "ageinyears"),
     "mass_kg": ("masskg", "mass", "bodymass", "bodymasskg", "weight", "weightkg", "bodyweight", "bodyweightkg", "kg"),
-    "tz": ("tz", "timezone", "zone"),
+    "tz": ("tz", "timezone"),
     "limb": ("limb", "placement", "wearlocation"),
     "serial": ("serial", "deviceserial", "serialnumber", "plannedserial", "device", "deviceid", "monitor"),
     "first_day": ("firstday", "plannedfirstday", "start", "startdate", "plannedstart", "firstdate", "startday"),
@@ -92,15 +92,18 @@ def _columns(headings: list[str]) -> dict[str, int] | None:
     return found if "participant" in found else None
 
 
-def read_roster(path: Path, date_order: str | None) -> Roster:
+def read_roster(path: Path, date_order: str | None, protocol: Protocol) -> Roster:
     people: dict[str, Person] = {}
     with reading(path):
         rows = read_sheet(path, _columns, f"Name its columns {', '.join(_NAMES)}; only the first is needed.")
         if not rows:
             raise InputError("It lists no participants. Fill it in, or leave it out.")
-        order = sheet_order(rows, ["first_day"], date_order, daily=False)
+        needs = personal_needs(protocol)
+        if lacking := [role for role in needs if role not in rows[0].names]:
+            raise InputError(f"It has no column {quoted(lacking[0])}, which the protocol needs. Add it.")
+        order = sheet_order(rows, ["first_day"], date_order)
         for row in rows:
-            person = _person(row, order)
+            person = _person(row, order, needs)
             earlier = people.setdefault(person.name.casefold(), person)
             if earlier is not person and earlier.row:
                 raise row.error(
@@ -109,7 +112,7 @@ def read_roster(path: Path, date_order: str | None) -> Roster:
     return Roster(path, people, list(rows[0].names.values()))
 
 
-def _person(row: SheetRow, order: str) -> Person:
+def _person(row: SheetRow, order: str, needs: list[str]) -> Person:
     name, zone = row.cells.get("participant"), row.get("tz")
     if not name:
         raise row.error("participant", "The participant is missing. Fill it in, or delete the row.")
@@ -127,5 +130,6 @@ def _person(row: SheetRow, order: str) -> Person:
     planned = Planned(
         serial=serial and serial.removesuffix(".0"), first_day=first_day, days=int(days) if days else None
     )
-    age, mass = number_in(row, "age", 0, 125), number_in(row, "mass_kg", 2, 500)
+    age = number_in(row, "age", 0, 125) if "age" in needs else None
+    mass = number_in(row, "mass_kg", 2, 500) if "mass_kg" in needs else None
     return Person(name, planned, row, age, mass, zone, row.get("limb"))

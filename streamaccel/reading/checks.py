@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from streamaccel.calendar import LAST_INSTANT, clock_reading
-from streamaccel.epochs import LARGEST_VALUE, Array, Columns
+from ..calendar import LAST_INSTANT, clock_reading
+from ..epochs import LARGEST_VALUE, Array, Columns
 
 STEPS_OF_A_NEW_LENGTH = 60
 
