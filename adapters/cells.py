@@ -24,7 +24,7 @@ _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that some number shows to be decimal. `1,234` shows nothing."""
-    for cell in map(str.strip, cells):
+    for cell in (cell.strip() for cell in cells if "." in cell or "," in cell):
         match = re.fullmatch(r"\d*([.,])\d+(?:[eE][-+]?\d+)?|\d+[.,]\d{3}([.,])\d{1,2}", cell)
         if match and not re.match(_GROUPED, cell):
             return match[1] or match[2]
@@ -45,7 +45,8 @@ def has_empty_cells(column: Any) -> bool:
 def to_numbers(column: Any, name: str, decimal: str | None) -> Array:
     """float64, with NaN for an empty cell."""
     if not pa.types.is_string(column.type):
-        return np.asarray(pc.cast(column, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        floats = column if column.type == pa.float64() else pc.cast(column, pa.float64(), safe=False)
+        return np.asarray(floats.to_numpy(zero_copy_only=False))
     written = pc.utf8_trim_whitespace(column)
     text = pc.if_else(pc.is_in(written, pa.array(EMPTY_CELLS)), None, written)
     decimal = decimal or decimal_mark(pc.unique(pc.drop_null(text)).to_pylist())
@@ -109,7 +110,7 @@ def to_times(column: Any, order: str, decimal: str | None) -> Times:
         raise RowError(first_true(pc.is_null(column)) or 0, "The timestamp is empty. Fill it in, or delete the row.")
     if pa.types.is_timestamp(column.type):
         per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
-        ticks = pc.cast(column, pa.int64()).to_numpy()
+        ticks = column.view(pa.int64()).to_numpy()
         seconds = ticks if per_second == 1 else (ticks + per_second // 2) // per_second
         return _in_zone(seconds, column.type.tz) if column.type.tz else Times(seconds)
     if is_text and len(column) and not re.fullmatch(r"\d+([.,]\d*)?([eE]\+?\d+)?", column[0].as_py()):

@@ -17,6 +17,7 @@ from .columns import Roles
 Table = dict[str, Any]
 """An Arrow array for each role."""
 
+FEW_BYTES = 1024
 BLANKS = b' ,;|\t"\r\n\x1a'
 SEPARATORS = ("\t", ";", "|", ",")
 
@@ -48,6 +49,8 @@ class RowParser:
         types = {} if self.decimal is None and b"." in text else self.types
         wanted = {str(index): types.get(role, pa.string()) for role, index in roles.items()}
         try:
+            if len(text) < FEW_BYTES and self.decimal != "," and b'"' not in text:
+                return self._few(text, roles, types)
             table = arrow_csv.read_csv(
                 pa.BufferReader(text),
                 arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
@@ -62,6 +65,14 @@ class RowParser:
         except pa.ArrowException:
             return None
         return {role: table.column(str(index)).combine_chunks() for role, index in roles.items()}
+
+    def _few(self, text: bytes, roles: Roles, types: dict[str, Any]) -> Table | None:
+        """For the line or two that a watched file grows by, setting up Arrow's reader would be most of the work."""
+        rows = [line.decode(errors="replace").split(self.separator) for line in text.splitlines()]
+        if any(len(row) != self.width for row in rows):
+            return None
+        texts = {role: pa.array([row[index] for row in rows], pa.string()) for role, index in roles.items()}
+        return {role: cells.cast(types[role]) if role in types else cells for role, cells in texts.items()}
 
     def as_text(self, text: bytes, roles: Roles, first_line: int) -> tuple[dict[str, Any], list[int]]:
         """The tolerant way: each role's cells as text, and each row's line."""

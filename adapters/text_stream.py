@@ -15,7 +15,7 @@ from streamaccel.reading.decoding import decode, encoding_of
 GZIP_MARK = b"\x1f\x8b"
 CHUNK_BYTES = 1 << 21
 HEAD_BYTES = 1 << 17
-CHECKED_BYTES = 1 << 17
+CHECKED_BYTES = 1 << 16
 LONGEST_LINE = 1 << 16
 # A still monitor's zeros pack about as well as anything can, so only size and ratio together tell a bomb.
 BOMB_BYTES, BOMB_RATIO = 1 << 28, 200

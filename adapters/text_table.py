@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from streamaccel.epochs import CHANNELS, Epochs, plain_name
+from streamaccel.epochs import CHANNELS, PARTICIPANT_NAMES, Epochs, plain_name
 from streamaccel.errors import IncompleteInputError, InputError
 from streamaccel.reading.checks import RowError
 from streamaccel.sources import ReadOptions
@@ -20,7 +20,7 @@ from .date_order import dates_in
 from .rows import BLANKS, SEPARATORS, RowParser, Table, is_blank, split
 from .text_source import TextSource
 
-SAMPLE_ROWS = 1000
+SAMPLE_ROWS = 200
 MOST_TITLE_LINES = 200
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 _NO_EPOCHS = "The file holds no epochs. Export it again."
@@ -68,7 +68,7 @@ class TextTableSource(TextSource):
         """The epochs of the next rows. When it raises `RowError`, it has changed nothing."""
 
     def first_rows(self, heading: Heading | None) -> list[list[str]]:
-        sample = self.lines[heading.first : heading.first + SAMPLE_ROWS] if heading else []
+        sample = self._sample(heading) if heading else []
         if heading is None or all(map(is_blank, sample)):
             raise IncompleteInputError(_NO_EPOCHS)
         rows = [split(line, heading.separator) for line in sample if not is_blank(line)]
@@ -76,14 +76,23 @@ class TextTableSource(TextSource):
             raise IncompleteInputError("It has too few epochs so far.")
         return rows
 
+    def _sample(self, heading: Heading) -> list[str]:
+        """Interleaved participants need more rows, for any one of them to show the epoch length."""
+        is_shared = self.options.columns.get("participant") or set(map(plain_name, heading.names)) & set(PARTICIPANT_NAMES)
+        return self.lines[heading.first : None if is_shared else heading.first + SAMPLE_ROWS]
+
     @contextmanager
     def prepared(self, heading: Heading, rows: list[list[str]], roles: Roles) -> Iterator[Table]:
         """Gets ready to read, and lends the first rows, from which to learn how the table is timed."""
         self.roles, self.parser = roles, _parser(heading, rows, roles)
         self.offset, self.line = self.stream.start_of_line(heading.first), heading.first + 1
-        sample = self.lines[heading.first : heading.first + SAMPLE_ROWS]
+        sample = self._sample(heading)
         ending = "\n" if heading.first + len(sample) <= len(self.stream.head_lines) else ""
-        table, lines = self.parser.as_text(("\n".join(sample) + ending).encode(), roles, self.line)
+        text = ("\n".join(sample) + ending).encode()
+        table, lines = self.parser.as_text(text, roles, self.line)
+        typed = self.parser.typed(text, roles)
+        if typed and len(next(iter(typed.values()))) == len(lines):
+            table = typed  # the same rows, and quicker to convert
         self.lines = []
         self.stream.forget_head()
         if not lines:

@@ -127,4 +127,4 @@ def epoch_length(times: Array, declared: int | None = None) -> int:
         )
     if length := declared or commonest:
         return length
-    raise IncompleteInputError("It has too few timestamps to show how long an epoch lasts. Export more epochs.")
+    raise IncompleteInputError("It has too few timestamps to show how long an epoch lasts. Give --epoch-seconds.")

@@ -142,7 +142,7 @@ class Watcher:
             self._write_status()
         # News goes first, unless so much has piled up that memory is at stake.
         waiting = sum(len(follower.recordings[key].events) for key in self.checkpoints.unsaved)
-        self._commit(FOREVER if waiting > MOST_UNSAVED_EVENTS else commit_seconds / (5 if follower.due else 1))
+        self._commit(FOREVER if waiting > MOST_UNSAVED_EVENTS else commit_seconds / (20 if follower.due else 1))
         self.turned_at = time.time()
 
     def _judge(self, recordings: dict[str, LiveRecording], *, always_show: bool = False) -> None:

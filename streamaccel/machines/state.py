@@ -4,6 +4,7 @@ import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,8 +21,10 @@ class Stateful:
 
     STATE: ClassVar[str] = ""
 
-    def _state_names(self) -> list[str]:
-        return [name for kind in type(self).__mro__ for name in vars(kind).get("STATE", "").split()]
+    @classmethod
+    @cache
+    def _state_names(cls) -> list[str]:
+        return [name for kind in cls.__mro__ for name in vars(kind).get("STATE", "").split()]
 
     def save(self) -> dict[str, Any]:
         return {name: encode(getattr(self, name)) for name in self._state_names()}
@@ -36,6 +39,8 @@ class Stateful:
 
 
 def encode(value: Any) -> Any:
+    if value is None or isinstance(value, int | float | str):
+        return value
     if isinstance(value, Stateful):
         return value.save()
     if isinstance(value, list | tuple):
