@@ -50,6 +50,7 @@ POSTURE_CHANNELS = CHANNELS[CHANNELS.index("met_s") :]
 SIGNALS = (*AXES, "sum", "vm")
 LARGEST_VALUE = 1e9
 
+_LETTERED = {"axis1": "axis1y", "axis2": "axis2x", "axis3": "axis3z"}
 _OTHER_NAMES = {
     "axis1": "counts count activity activitycounts axis vert vertical cts paxinten counts1 axis1counts axis1y",
     "axis2": "ap counts2 axis2counts axis2x",
@@ -80,7 +81,7 @@ def channels_named(names: Sequence[object]) -> dict[str, list[int]]:
     other: dict[str, list[int]] = {}
     for index, name in enumerate(map(plain_name, names)):
         if channel := _CHANNEL_BY_NAME.get(name):
-            (own if name == plain_name(channel) else other).setdefault(channel, []).append(index)
+            (own if name in (plain_name(channel), _LETTERED.get(channel)) else other).setdefault(channel, []).append(index)
     found = other | own
     return {channel: found[channel] for channel in CHANNELS if channel in found}
 
