@@ -78,7 +78,9 @@ class TextTableSource(TextSource):
 
     def _sample(self, heading: Heading) -> list[str]:
         """Interleaved participants need more rows, for any one of them to show the epoch length."""
-        is_shared = self.options.columns.get("participant") or set(map(plain_name, heading.names)) & set(PARTICIPANT_NAMES)
+        is_shared = self.options.columns.get("participant") or set(map(plain_name, heading.names)) & set(
+            PARTICIPANT_NAMES
+        )
         return self.lines[heading.first : None if is_shared else heading.first + SAMPLE_ROWS]
 
     @contextmanager

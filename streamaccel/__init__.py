@@ -14,6 +14,7 @@ __all__ = [
     "Result",
     "Status",
     "StreamaccelError",
+    "plot",
     "read",
     "replay",
     "run",
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from .settings.context import Context
     from .status import Status
     from .study.api import Result, read, replay, run
+    from .study.plotting import plot
 
 # Names load on first use, so that `streamaccel --help` does not wait for NumPy.
 _HOMES = {
@@ -40,6 +42,7 @@ _HOMES = {
     "protocol": ("Protocol",),
     "settings.context": ("Context",),
     "status": ("Status",),
+    "study.plotting": ("plot",),
     "study.api": ("Result", "read", "replay", "run"),
 }
 

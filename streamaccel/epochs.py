@@ -81,7 +81,9 @@ def channels_named(names: Sequence[object]) -> dict[str, list[int]]:
     other: dict[str, list[int]] = {}
     for index, name in enumerate(map(plain_name, names)):
         if channel := _CHANNEL_BY_NAME.get(name):
-            (own if name in (plain_name(channel), _LETTERED.get(channel)) else other).setdefault(channel, []).append(index)
+            (own if name in (plain_name(channel), _LETTERED.get(channel)) else other).setdefault(channel, []).append(
+                index
+            )
     found = other | own
     return {channel: found[channel] for channel in CHANNELS if channel in found}
 

@@ -91,7 +91,7 @@ def _for_postures(protocol: Protocol, step: int, context: Context, calendar: Cal
 
 def _wear_stages(protocol: Protocol, epoch_seconds: int, context: Context, calendar: Calendar) -> Stages:
     """From the input epochs to minutes with a state."""
-    parts = intensity_seconds(protocol, epoch_seconds)
+    parts = intensity_seconds(protocol.intensity.epoch_seconds, epoch_seconds)
     yield "collapse", m.Collapse(m.CollapseSettings(epoch_seconds=epoch_seconds, part_seconds=parts), calendar)
     judges_wear = protocol.nonwear.method != "none"
     watched = protocol.nonwear.signal if judges_wear else protocol.intensity.judged_signal

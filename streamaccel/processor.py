@@ -138,7 +138,7 @@ class Processor:
                 mode="json", exclude_defaults=True, exclude={"participant", "delivery_models"}
             ),
         )
-        judged = intensity_seconds(self.protocol, self.epoch_seconds)
+        judged = intensity_seconds(self.protocol.intensity.epoch_seconds, self.epoch_seconds)
         notes = cautions(self.protocol, judged, self._clock.channels, self.context, self._calendar.zone)
         return [started, *(DataWarning(time, code, message, {}) for code, message in notes)]
 

@@ -20,8 +20,7 @@ def check_epoch_length(seconds: int) -> None:
         raise InputError(f"Its epochs of {seconds} s do not add up to a minute. Export them as 1, 10 or 60 s.")
 
 
-def intensity_seconds(protocol: Protocol, epoch_seconds: int) -> int:
-    wanted = protocol.intensity.epoch_seconds
+def intensity_seconds(wanted: int, epoch_seconds: int) -> int:
     return epoch_seconds if wanted % epoch_seconds else wanted
 
 

@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 STUDY = ROOT / "examples" / "study"
 MONDAY = datetime(2024, 5, 6)
+HOSTILE = '<img src=x onerror="document.title=1">/../#?&amp;'
 
 
 def require(present, reason):

@@ -33,7 +33,12 @@ def test_only_what_is_new_is_parsed_and_a_half_line_waits(once, tmp_path, monkey
     monkeypatch.setattr(RowParser, "typed", lambda self, text, roles: parsed.append(text) or typed(self, text, roles))
     append(tmp_path / "in/p.csv", text[-2:])
     once()
-    assert (parsed, status(tmp_path)["last_epoch"]["p"]) == ([b"2024-05-08 01:59:00,1099\n"], "2024-05-08 02:00:00")
+    *samples, new = parsed  # a restart looks at the first rows again, for the layout
+    assert ({each.count(b"\n") for each in samples}, [new], status(tmp_path)["last_epoch"]["p"]) == (
+        {200},
+        [b"2024-05-08 01:59:00,1099\n"],
+        "2024-05-08 02:00:00",
+    )
 
 
 def test_epochs_that_differ_or_come_late_are_counted_once_and_reported(once, cli, tmp_path):

@@ -29,7 +29,7 @@ _RULES = {
     **dict.fromkeys(
         ("sadeh", "sadeh-published", "cole-kripke"),
         "from {n_bedtime_start} minutes in a row scored as sleep until {n_wake_time_end} in a row scored as wake, "
-        "and lasting {min_sleep_period} to {max_sleep_period} minutes",
+        "over {min_sleep_period} to {max_sleep_period} minutes",
     ),
     "iscole night": (
         "at least {min_sleep_period} minutes of scored sleep beginning from {onset_from} to before {onset_until}. Long "

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import ProtocolError, StreamaccelError
-from . import audit, files, protocols, run, watch
+from . import audit, demo, files, pictures, protocols, run, watch
 from .terminal import complain
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,6 +18,9 @@ for command in (
     watch.finish,
     audit.verify,
     audit.explain,
+    pictures.plot,
+    pictures.report,
+    demo.demo,
     files.inspect,
     files.convert,
     files.query,

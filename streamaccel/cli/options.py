@@ -33,6 +33,7 @@ EpochSeconds = Annotated[int | None, Option("--epoch-seconds", metavar="N", help
 Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="For a workbook with several sheets of epochs.")]
 Diary = Annotated[Path | None, Option("--diary", metavar="FILE", help="A wear log, of one participant or of all.")]
 File = Annotated[str, Argument(metavar="FILE", help="A recording, or - for standard input.", show_default=False)]
+Excel = Annotated[bool, Option("--excel", help="Also write the tables as one workbook, results.xlsx.")]
 OverwriteFile = Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")]
 Participants = Annotated[
     Path | None, Option("--participants", metavar="FILE", help="A table of ages, masses, zones and planned wear.")

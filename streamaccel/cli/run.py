@@ -26,6 +26,8 @@ def run(
     delivery_models: options.DeliveryModels = None,
     epochs: Annotated[bool, typer.Option("--epochs", help="Also write each epoch with its labels.")] = False,
     epochs_format: Annotated[options.Format | None, typer.Option(help="Their format. Default: csv.")] = None,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    excel: options.Excel = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")] = False,
 ) -> None:
     """Replay recordings into an event log for each, and tables of days and participants."""
@@ -43,9 +45,13 @@ def run(
             say(f"Passed over, by their endings: {passed_over}. Name such a file to have it read.")
         with progress_bar(len(files)) as progress:
             kind = epochs_format or ("csv" if epochs else None)
-            cohort = run_cohort(files, plan, out, overwrite=overwrite, epochs_format=kind, progress=progress)
+            cohort = run_cohort(
+                files, plan, out, overwrite=overwrite, epochs_format=kind, report=report, excel=excel, progress=progress
+            )
     if cohort.entries:
-        show_cohort(cohort)
+        show_cohort(cohort, plan)
+        if report:
+            say(f"Open {out / 'report.html'} for the pictures.")
     for _, problem in cohort.problems:
         complain(problem)
     raise typer.Exit(1 if cohort.problems else 0)

@@ -6,6 +6,7 @@ from itertools import islice
 from ..output.tables import Row
 from ..protocol import Protocol
 from ..settings.cut_points import LEVELS
+from ..study.plan import Plan
 from ..study.summaries import Cohort
 from .terminal import counted, say, show_table
 
@@ -20,8 +21,8 @@ _HEADINGS = {
 }
 
 
-def show_cohort(cohort: Cohort) -> None:
-    plan, protocol, names = cohort.plan, cohort.plan.protocol, [entry.participant for entry in cohort.entries]
+def show_cohort(cohort: Cohort, plan: Plan) -> None:
+    protocol, names = plan.protocol, [entry.participant for entry in cohort.entries]
     if len(names) <= MOST_WITH_DAYS:
         for participant in names:
             _show_days(participant, cohort.tables_of(participant)["days"])

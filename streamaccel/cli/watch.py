@@ -3,9 +3,10 @@
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,12 +18,20 @@ from .terminal import complain, counted, say
 
 if TYPE_CHECKING:
     from ..live.notices import Notice
+    from ..live.watcher import Watcher
 
 
 def watch(
     inputs: options.Inputs,
     out: options.Out,
     once: Annotated[bool, typer.Option("--once", help="Take what is there and exit, as from a scheduler.")] = False,
+    serve: Annotated[int | None, typer.Option(metavar="PORT", min=0, max=65535, help="Serve the dashboard.")] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Its address. Any other needs STREAMACCEL_TOKEN.")
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A further name that it is reached by.")
+    ] = None,
     interval: Annotated[float, typer.Option(metavar="SECONDS", min=0.01, max=3600, help="How often to look.")] = 0.5,
     webhook: Annotated[
         str | None, typer.Option(metavar="URL", help="Post alerts here, signed with STREAMACCEL_WEBHOOK_SECRET.")
@@ -51,6 +60,9 @@ def watch(
 
         if "-" in inputs:
             raise ProtocolError("Standard input cannot be watched. Name a file or a folder, or use run.")
+        if serve is not None and once:
+            raise ProtocolError("--once exits at once, so there would be nothing to serve. Leave out one of them.")
+        dashboard = _dashboard(serve, host, allow_host or [])
         hook = Webhook(webhook, os.environ.get(SECRET_VARIABLE, "")) if webhook else None
         folder = ResultsFolder(out)
         setup = Setup.of(inputs, protocol, keywords, has_webhook=bool(hook))
@@ -58,8 +70,10 @@ def watch(
             if once:
                 watcher.once(stop)
             else:
-                say(f"Watching under the protocol {setup.protocol.name}. Ctrl-C stops, and leaves recordings open.")
-                watcher.run(stop, interval)
+                with dashboard(watcher) as address:
+                    served = f" The dashboard is at {address}" if address else ""
+                    say(f"Watching under the protocol {setup.protocol.name}. Ctrl-C leaves recordings open.{served}")
+                    watcher.run(stop, interval)
     rows = watcher.board.values()
     still_open, alerts = sum(row["state"] != "finished" for row in rows), sum(len(row["alerts"]) for row in rows)
     say(
@@ -67,6 +81,16 @@ def watch(
         f"under {setup.protocol.name}: see {out / 'status.csv'}"
     )
     raise typer.Exit(int(once and watcher.has_failed))
+
+
+def _dashboard(port: int | None, host: str, names: list[str]) -> "Callable[[Watcher], AbstractContextManager[str]]":
+    """Its options are checked now, before the folder is touched."""
+    if port is None:
+        return lambda watcher: nullcontext("")
+    from ..live.access import TOKEN_VARIABLE, Access
+    from ..live.dashboard import serving
+
+    return partial(serving, port=port, access=Access(host, os.environ.get(TOKEN_VARIABLE, ""), tuple(names)))
 
 
 def finish(

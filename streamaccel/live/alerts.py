@@ -34,7 +34,8 @@ class Judge:
         if 0 < limits.silent_hours <= self.silent_hours:
             # An old status is no news, and no reason to clear what was raised while it was fresh.
             silence = (
-                f"No new data for {self.silent_hours:.3g} hours. The last epoch is from {status.time:%Y-%m-%d %H:%M}."
+                f"No new data for over {_duration(limits.silent_hours)}. "
+                f"The last epoch is from {status.time:%Y-%m-%d %H:%M}."
             )
             return dict.fromkeys(self.raised, "") | {"no_data": silence}
         return dict([*self._monitor(), *self._today(), *self._days()])
@@ -70,7 +71,10 @@ class Judge:
 
     def _today(self) -> Iterator[tuple[str, str]]:
         status, limits, goal = self.status, self.protocol.alerts, self.protocol.day.min_wear
-        spare, worn = self._minutes_to_spare(), f"{status.provisional_wear_min:.0f} of {goal} minutes worn"
+        spare, worn = (
+            self._minutes_to_spare(),
+            f"{status.provisional_wear_min:.0f} of {goal} minutes worn by {status.time:%H:%M}",
+        )
         # A first day that began too late is nobody's fault.
         never_could = status.recorded_min + status.remaining_min < max(goal, self.protocol.day.min_recorded)
         if not limits.today or status.date is None or (status.date == status.first_date and never_could):
@@ -96,3 +100,10 @@ class Judge:
                 "too_few_days",
                 f"At most {possible} of the {days} planned days can be valid, and {needed} are needed.",
             )
+
+
+def _duration(hours: float) -> str:
+    value, unit = (
+        (hours, "hours") if hours >= 2 else (hours * 60, "minutes") if hours >= 1 / 30 else (hours * 3600, "seconds")
+    )
+    return f"{value:.0f} {unit}"

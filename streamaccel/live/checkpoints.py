@@ -69,6 +69,7 @@ class Checkpoints:
             if self.queues_alerts:
                 self.store.execute("insert into webhook (body) values (?)", line)
         recording.seen.write()
+        recording.write_pictures(self.store)
         state = {"recording": recording.snapshot(), "alerts": self.book.open.get(recording.key, {})}
         self.store.put("recordings", recording.key, state)
         return recording, events, alerts

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -14,6 +15,8 @@ from ..protocol import Protocol
 from ..study.folder import ResultsFolder
 from ..study.plan import Plan
 from ..study.summaries import Cohort, Entry, save_summary
+from .recording import key_of, saved_pictures
+from .store import Store
 
 REST_PER_WORK = 6
 RETRY_SECONDS = 2.0
@@ -65,8 +68,7 @@ class Publisher(threading.Thread):
             self.join()
 
     def cohort(self) -> Cohort:
-        entries = [self.entries[name] for name in sorted(self.entries)]
-        return Cohort(self.folder, self.plan, entries, self.inputs, self.problems)
+        return Cohort.under(self.plan, self.folder, self.entries.values(), self.inputs, self.problems)
 
     def publish(self) -> None:
         """Whatever cannot be written now is among `failures`, and is tried again next time."""
@@ -99,9 +101,9 @@ class Publisher(threading.Thread):
         fold = Fold()
         fold.add(islice(read_log(self.folder.log(change.participant)), change.chain.lines))
         tables = fold.tables(change.protocol, change.remarks)
-        self.entries[change.participant] = save_summary(
-            self.folder, change.participant, change.input, change.chain, tables
-        )
+        with closing(Store(self.folder.checkpoint)) as store:
+            pictures = saved_pictures(store, key_of(change.participant))
+        self.entries[change.participant] = save_summary(self.folder, change.input, change.chain, fold, tables, pictures)
 
 
 def _failure(write: Callable[[], None]) -> str | None:

@@ -5,6 +5,7 @@ to the processor, as in a run on that file. Any other feed is catching up: its r
 seen, until it reaches that last row or passes it in time.
 """
 
+import json
 from dataclasses import asdict
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..errors import InputError
 from ..events import Event
 from ..machines.state import Stateful
 from ..output.files import file_name
+from ..output.pictures import Painter, Picture
 from ..processor import Processor
 from ..sources import SourceInfo
 from .feed import Feed
@@ -34,6 +36,7 @@ class LiveRecording(Stateful):
         self.participant = processor.context.participant
         self.key = key_of(self.participant)
         self.seen = SeenEpochs(store, self.key)
+        self.painter = Painter.following(processor)
         self.in_step: list[str] = []
         self.input = ""  # the file that last brought new epochs, at `arrived_at`
         self.arrived_at = 0.0
@@ -115,6 +118,12 @@ class LiveRecording(Stateful):
                 counts.setdefault(f"first_{kind}", int(times[flags][0]))
                 counts["closed"] |= kind == "late" and self.is_closed
 
+    def write_pictures(self, store: Store) -> None:
+        """Part of the store's open transaction."""
+        for picture in self.painter.pictures:
+            store.execute("insert into pictures (name, state) values (?, ?)", self.key, json.dumps(picture))
+        self.painter.pictures.clear()
+
     def snapshot(self) -> dict[str, Any]:
         return {"processor": self.processor.snapshot(), "chain": asdict(self.chain), "state": self.save()}
 
@@ -124,6 +133,11 @@ class LiveRecording(Stateful):
         recording.chain = Chain(**snapshot["chain"])
         recording.load(snapshot["state"])
         return recording
+
+
+def saved_pictures(store: Store, key: str, latest: int = -1) -> list[Picture]:
+    rows = store.execute("select state from pictures where name = ? order by id desc limit ?", key, latest)
+    return [json.loads(state) for (state,) in reversed(rows)]
 
 
 def key_of(participant: str) -> str:

@@ -20,6 +20,8 @@ create table settings (name text primary key, state text);
 create table recordings (name text primary key, state text);
 create table feeds (name text primary key, state text);
 create table seen (name text, part integer, first integer, last integer, content blob, primary key (name, part));
+create table pictures (id integer primary key, name text, state text);
+create index pictures_by_name on pictures (name, id);
 create table outbox (id integer primary key autoincrement, file text, offset integer, content blob);
 create table webhook (id integer primary key autoincrement, body text);
 pragma user_version = {FORMAT_VERSION};

@@ -80,6 +80,7 @@ def _turn(follower: Follower, is_last: bool) -> list[tuple[str, Event]]:
     for recording in follower.touched.values():
         events += [(recording.participant, event) for event in recording.events]
         recording.events.clear()
+        recording.painter.pictures.clear()
         recording.seen.write()
     follower.store.commit()
     return events

@@ -56,7 +56,7 @@ class Watcher:
         self.statuses: dict[str, Status] = {}
         self.board: dict[str, BoardRow] = {}
         self.problems: list[tuple[str, Notice]] = []
-        self.version, self.turned_at = 0, time.time()
+        self.version, self.turned_at, self.interval = 0, time.time(), 0.0
         self._written_version, self._unpublished = -1, set[str]()
         self._tables_stamp, self._table_problems, self._status_problems = self._stamp(), list[str](), list[str]()
         for recording in self.follower.recordings.values():
@@ -70,6 +70,7 @@ class Watcher:
 
     def run(self, stop: threading.Event, interval: float) -> None:
         """Until `stop` is set. Looking takes a small share of the time at most, however slow the drive."""
+        self.interval = interval
         self.publisher.start()
         self.publisher.note()
         look_at = chores_at = 0.0

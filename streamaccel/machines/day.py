@@ -25,6 +25,7 @@ class DayStage(Stage):
     def __init__(self, settings: Settings, calendar: Calendar | None = None, epoch_seconds: int = 60) -> None:
         super().__init__(settings, calendar, epoch_seconds)
         self.day_at: DayFinder = self.calendar.day_at
+        self.on_day: Callable[[Block], None] = lambda block: None
         self.backlog = Backlog()
         self.reached = 0
 
@@ -66,7 +67,9 @@ class DayStage(Stage):
         return self.day_at(self.backlog.blocks[0].start)
 
     def _roll_over(self, day: Day, now: int) -> None:
-        self.sum_up(day, self.backlog.take(self.backlog.size), now)
+        block = self.backlog.take(self.backlog.size)
+        self.sum_up(day, block, now)
+        self.on_day(block)
 
 
 def _missing(following: Block, start: int) -> Block:

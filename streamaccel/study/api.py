@@ -63,7 +63,7 @@ def read(path: str | PathLike[str], **options: Unpack[ReadKeywords]) -> "pd.Data
 
 def replay(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[StudyKeywords]) -> Iterator[Event]:
     """The events of a recording, one at a time and in constant memory. Of several, one after the other."""
-    for recording in _recordings(inputs, protocol, options)[1]:
+    for recording in recordings_of(inputs, protocol, options)[1]:
         for events in recording.batches():
             yield from events
         for remark in recording.remarks:
@@ -72,7 +72,7 @@ def replay(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpa
 
 def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[StudyKeywords]) -> Result:
     """The tables of a file, a folder, a list of those, or a DataFrame. Nothing is written."""
-    plan, recordings = _recordings(inputs, protocol, options)
+    plan, recordings = recordings_of(inputs, protocol, options)
     tables: Tables = defaultdict(list)
     origins: dict[str, str] = {}
     for recording in recordings:
@@ -92,7 +92,9 @@ def run(inputs: Inputs, protocol: ProtocolLike | None = None, **options: Unpack[
     return Result(plan.protocol, {name: table_frame(name, rows) for name, rows in tables.items()})
 
 
-def _recordings(inputs: Any, protocol: ProtocolLike | None, options: StudyKeywords) -> tuple[Plan, Iterator[Recording]]:
+def recordings_of(
+    inputs: Any, protocol: ProtocolLike | None, options: StudyKeywords
+) -> tuple[Plan, Iterator[Recording]]:
     if hasattr(inputs, "columns"):
         plan = make_plan(protocol or ("activpal" if "sedentary_s" in inputs else None), options)
         return plan, frame_recordings(inputs, plan)

@@ -21,6 +21,8 @@ def run_cohort(
     *,
     overwrite: bool = False,
     epochs_format: str | None = None,
+    report: bool = True,
+    excel: bool = False,
     progress: Callable[[float], None] = lambda files_done: None,
 ) -> Cohort:
     """A file that cannot be used is reported among the problems, and the rest are finished."""
@@ -33,12 +35,21 @@ def run_cohort(
             outcomes = list(_outcomes(files, Job(plan, folder, epochs_format), progress))
             entries = [entry for outcome in outcomes for entry in outcome.entries]
             problems = [(outcome.file, problem) for outcome in outcomes for problem in outcome.problems]
-            entries.sort(key=lambda entry: entry.participant)
-            cohort = Cohort(folder, plan, entries, [outcome.file for outcome in outcomes], problems)
+            cohort = Cohort.under(plan, folder, entries, [outcome.file for outcome in outcomes], problems)
             if entries:
                 cohort.write_tables()
                 cohort.write_record()
+                _write_extras(cohort, report=report, excel=excel)
     return cohort
+
+
+def _write_extras(cohort: Cohort, *, report: bool, excel: bool) -> None:
+    if report or excel:
+        from .reporting import write_report, write_workbook
+    if report:
+        write_report(cohort)
+    if excel:
+        write_workbook(cohort)
 
 
 def _outcomes(files: Sequence[Path], job: Job, progress: Callable[[float], None]) -> Iterator[Outcome]:

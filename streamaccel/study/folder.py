@@ -14,7 +14,7 @@ from .inputs import RESULT_FILES, WORK_FOLDER
 
 _RESULTS = (
     *RESULT_FILES,
-    *("events/*.jsonl", "epochs/*.csv", "epochs/*.parquet"),
+    *("events/*.jsonl", "epochs/*.csv", "epochs/*.parquet", "report/cohort-*.html", "report/participant-*.html"),
     *(f"{WORK_FOLDER}/checkpoint.sqlite*", f"{WORK_FOLDER}/summaries/*.json"),
 )
 

@@ -14,13 +14,15 @@ from ..sources import adapters
 
 WORK_FOLDER = ".streamaccel"
 RESULT_FILES = (
+    "report.html",
+    "results.xlsx",
     *(f"{table}.csv" for table in LEADING_COLUMNS),
     "status.csv",
     "alerts.jsonl",
     "protocol.toml",
     "run.json",
 )
-RESULT_NAMES = (*RESULT_FILES, "events", "epochs")
+RESULT_NAMES = (*RESULT_FILES, "events", "epochs", "report")
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".agd", ".dat", ".xlsx", ".xls", ".parquet", ".xpt")
 
 

@@ -13,6 +13,7 @@ from uuid import uuid4
 from ..audit.log import Chain
 from ..errors import InputError
 from ..output.files import file_name, replacing
+from ..output.pictures import Painter
 from ..output.tables import Fold
 from ..sources import shown_name
 from .folder import ResultsFolder
@@ -60,6 +61,7 @@ class Job:
 
     def _record(self, recording: Recording, file: str, folder: ResultsFolder, progress: Progress | None) -> Entry:
         fold, chain, participant = Fold(), Chain(), recording.participant
+        painter = Painter.following(recording.processor)
         with ExitStack() as files:
             log = files.enter_context(files.enter_context(replacing(folder.log(participant))).open("wb"))
             if self.epochs_format:
@@ -73,4 +75,4 @@ class Job:
                 if progress:
                     progress(recording.progress())
         tables = fold.tables(recording.processor.protocol, recording.remarks)
-        return save_summary(folder, participant, file, chain, tables)
+        return save_summary(folder, file, chain, fold, tables, painter.pictures)

@@ -13,8 +13,12 @@ from typing import Any
 
 from .. import __version__
 from ..audit.log import Chain
+from ..errors import InputError
 from ..output.files import csv_text, text_file, write_text
-from ..output.tables import Row, Tables, merged_columns
+from ..output.pictures import Picture, merged
+from ..output.tables import LEADING_COLUMNS, Fold, Row, Tables, merged_columns
+from ..protocol import Protocol
+from ..requirements import intensity_seconds
 from .folder import ResultsFolder
 from .plan import Plan
 
@@ -31,6 +35,10 @@ class Entry:
     lines: int
     last_hash: str
     layouts: Layouts
+    drawn_days: int
+    judged_seconds: int
+    zone: str | None
+    has_diary: bool
 
 
 @cache
@@ -40,19 +48,32 @@ def _shared(columns: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def entry_from(plain: Mapping[str, Any]) -> Entry:
-    layouts = {name: _shared(tuple(columns)) for name, columns in plain["layouts"].items()}
-    return Entry(plain["participant"], plain["input"], plain["lines"], plain["last_hash"], layouts)
+    return Entry(**{**plain, "layouts": {name: _shared(tuple(columns)) for name, columns in plain["layouts"].items()}})
 
 
-def save_summary(folder: ResultsFolder, participant: str, origin: str, chain: Chain, tables: Tables) -> Entry:
-    """Three lines: the entry, the rows as CSV, and the rows as values. Most readers need only one."""
-    layouts = {name: tuple(rows[0]) if rows else () for name, rows in tables.items()}
-    entry = {"participant": participant, "input": origin, "lines": chain.lines, "last_hash": chain.last_hash}
+def save_summary(
+    folder: ResultsFolder, origin: str, chain: Chain, fold: Fold, tables: Tables, parts: Iterable[Picture]
+) -> Entry:
+    """Four lines: the entry, the rows as CSV, the rows as values, and the pictures. Most readers need only one."""
+    started, pictures = fold.started, merged(parts)
+    assert started
+    wanted = started.protocol.get("intensity", {}).get("epoch_seconds", started.epoch_seconds)
+    entry = {
+        "participant": started.participant,
+        "input": origin,
+        "lines": chain.lines,
+        "last_hash": chain.last_hash,
+        "layouts": {name: tuple(rows[0]) if rows else () for name, rows in tables.items()},
+        "drawn_days": len(pictures),
+        "judged_seconds": intensity_seconds(wanted, started.epoch_seconds),
+        "zone": started.zone,
+        "has_diary": "diary" in started.context,
+    }
     texts = {name: csv_text(row.values() for row in rows) for name, rows in tables.items()}
     values = {name: rows for name, rows in tables.items() if name != "periods"}
-    parts = (entry | {"layouts": layouts}, texts, values)
-    write_text(folder.summary(participant), "".join(json.dumps(part) + "\n" for part in parts))
-    return entry_from(parts[0])
+    lines = (json.dumps(each, separators=(",", ":")) + "\n" for each in (entry, texts, values, pictures))
+    write_text(folder.summary(started.participant), "".join(lines))
+    return entry_from(entry)
 
 
 def _part(folder: ResultsFolder, participant: str, number: int) -> Any:
@@ -63,7 +84,7 @@ def _part(folder: ResultsFolder, participant: str, number: int) -> Any:
 def saved_entry(folder: ResultsFolder, participant: str) -> Entry | None:
     try:
         return entry_from(_part(folder, participant, 0))
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
@@ -72,26 +93,50 @@ class Cohort:
     """The results in a folder. `problems` pairs an input with what is wrong with it."""
 
     folder: ResultsFolder
-    plan: Plan
+    protocol: Protocol
     entries: Sequence[Entry]
     inputs: Sequence[str]
     problems: Sequence[tuple[str, str]]
+    without_recording: Sequence[Row] = ()
+
+    @classmethod
+    def under(
+        cls,
+        plan: Plan,
+        folder: ResultsFolder,
+        entries: Iterable[Entry],
+        inputs: Sequence[str],
+        problems: Sequence[tuple[str, str]],
+    ) -> "Cohort":
+        ordered = sorted(entries, key=lambda entry: entry.participant)
+        absent = (
+            plan.roster.without_recording({entry.participant.casefold() for entry in ordered}) if plan.roster else []
+        )
+        return cls(folder, plan.protocol, ordered, inputs, problems, absent)
 
     def tables_of(self, participant: str) -> Tables:
         """Their rows in every table but `periods`."""
         tables: Tables = _part(self.folder, participant, 2)
         return tables
 
+    def pictures_of(self, participant: str) -> list[Picture]:
+        pictures: list[Picture] = _part(self.folder, participant, 3)
+        return pictures
+
     def rows(self, table: str) -> Iterator[Row]:
         for entry in self.entries:
-            if entry.layouts.get(table):
+            if table == "periods":
+                text = io.StringIO(_part(self.folder, entry.participant, 1)[table], newline="")
+                for _, *cells, minutes in csv.reader(text):
+                    yield dict(zip(LEADING_COLUMNS[table], (entry.participant, *cells, float(minutes)), strict=True))
+            elif entry.layouts.get(table):
                 yield from self.tables_of(entry.participant)[table]
         if table == "quality":
-            yield from self._without_recording()
+            yield from self.without_recording
 
     def columns(self) -> dict[str, list[str]]:
         names = dict.fromkeys(
-            ["days", "participants", "periods", "warnings", *(["quality"] if self.plan.roster else [])]
+            ["days", "participants", "periods", "warnings", *(["quality"] if self.without_recording else [])]
         )
         names |= dict.fromkeys(name for entry in self.entries for name in entry.layouts)
         return {name: merged_columns(name, {entry.layouts.get(name, ()) for entry in self.entries}) for name in names}
@@ -107,10 +152,10 @@ class Cohort:
                     if text and name in files:
                         files[name].write(_widened(text, entry.layouts[name], columns[name]))
             if "quality" in files:
-                files["quality"].write(csv_text(row.values() for row in self._without_recording()))
+                files["quality"].write(csv_text(row.values() for row in self.without_recording))
 
-    def write_record(self, **more: Any) -> None:
-        write_text(self.folder.path / "protocol.toml", self.plan.protocol.to_toml())
+    def write_record(self) -> None:
+        write_text(self.folder.path / "protocol.toml", self.protocol.to_toml())
         recordings = [
             {
                 "participant": entry.participant,
@@ -123,17 +168,27 @@ class Cohort:
         record = {
             "format_version": FORMAT_VERSION,
             "versions": _versions(),
-            "protocol": self.plan.protocol.name,
+            "protocol": self.protocol.name,
             "inputs": list(self.inputs),
             "recordings": recordings,
             "problems": [{"input": file, "message": message} for file, message in self.problems],
+            "without_recording": list(self.without_recording),
         }
         with text_file(self.folder.path / "run.json") as file:
-            json.dump(record | more, file, indent=2)
+            json.dump(record, file, indent=2)
 
-    def _without_recording(self) -> list[Row]:
-        roster = self.plan.roster
-        return roster.without_recording({entry.participant.casefold() for entry in self.entries}) if roster else []
+
+def stored_cohort(folder: ResultsFolder) -> Cohort:
+    """The results that a folder's `run.json` lists."""
+    try:
+        record = json.loads((folder.path / "run.json").read_bytes())
+        entries = [entry_from(_part(folder, each["participant"], 0)) for each in record["recordings"]]
+        problems = [(each["input"], each["message"]) for each in record["problems"]]
+        inputs, absent = record["inputs"], record["without_recording"]
+    except (OSError, ValueError, KeyError, TypeError):
+        problem = f"It holds no whole results: run.json or the hidden folder {folder.work.name} is missing. Run again."
+        raise InputError(problem, str(folder.path)) from None
+    return Cohort(folder, Protocol.load(folder.path / "protocol.toml"), entries, inputs, problems, absent)
 
 
 @cache

@@ -1,0 +1,54 @@
+"""`streamaccel demo`."""
+
+import sys
+import threading
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from .terminal import say
+from .watch import stopped_by_signals, tell
+
+
+def demo(
+    port: Annotated[int, typer.Option("--port", "--serve", min=0, max=65535, help="Default: any free one.")] = 0,
+    speed: Annotated[float, typer.Option(min=0.1, max=1000, help="Simulated minutes a second.")] = 5,
+    seconds: Annotated[float | None, typer.Option(min=0, max=86_400, help="Stop after so long.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Play a simulated study into a temporary folder, with the watcher and the dashboard on it."""
+    with stopped_by_signals() as stop, TemporaryDirectory(prefix="streamaccel-demo-") as name:
+        import webbrowser
+
+        from ..live.access import Access
+        from ..live.dashboard import serving
+        from ..live.demo import TAKES_IT_OFF, UPLOADS_STOP, DemoStudy
+        from ..live.setup import Setup
+        from ..live.watcher import opened
+        from ..study.folder import ResultsFolder
+
+        study = DemoStudy(Path(name, "exports"), speed)
+        setup = Setup.of([str(study.folder)], None, {"settings": study.settings}, has_webhook=False)
+        with (
+            opened(ResultsFolder(Path(name, "results")), setup, tell) as watcher,
+            serving(watcher, port, Access()) as address,
+        ):
+            say(f"The dashboard is at {address}")
+            say(
+                f"All data is simulated. {TAKES_IT_OFF} takes the monitor off, and {UPLOADS_STOP}'s uploads stop. "
+                f"Ctrl-C ends it."
+            )
+            if browser and sys.stdout.isatty():
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            timer, player = threading.Timer(seconds or 0, stop.set), threading.Thread(target=study.play, args=(stop,))
+            if seconds is not None:
+                timer.start()
+            player.start()
+            try:
+                watcher.run(stop, 0.5)
+            finally:
+                timer.cancel()
+                stop.set()
+                player.join()

@@ -1,0 +1,68 @@
+"""`streamaccel plot` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+from .terminal import say
+
+
+def plot(
+    file: options.File,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="A .png, .svg or .pdf file.", show_default=False)],
+    day: Annotated[str | None, typer.Option(metavar="DATE", help="Only this day, such as 2025-03-04.")] = None,
+    since: Annotated[
+        str | None, typer.Option("--since", "--from", metavar="TIME", help="Only from this date or time.")
+    ] = None,
+    until: Annotated[str | None, typer.Option("--until", "--to", metavar="TIME", help="Only up to this one.")] = None,
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="Whom to draw, of a table of several.")] = None,
+    protocol: options.ProtocolName = None,
+    settings: options.Changes = None,
+    tz: options.Zone = None,
+    day_start: options.DayStart = None,
+    date_order: options.DateOrder = None,
+    columns: options.Columns = None,
+    start: options.Start = None,
+    epoch_seconds: options.EpochSeconds = None,
+    sheet: options.Sheet = None,
+    diary: options.Diary = None,
+    participants: options.Participants = None,
+    id_pattern: options.IdPattern = None,
+    overwrite: options.OverwriteFile = False,
+) -> None:
+    """Draw a recording with a row a day, or one day or time range in detail."""
+    keywords = options.keywords(locals())
+    from ..output.files import replacing
+    from ..study import plotting
+    from ..study.standard_input import with_standard_input
+
+    options.check_new_file(out, (".png", ".svg", ".pdf"), overwrite)
+    with with_standard_input([file]) as named:
+        figure = plotting.plot(named, protocol, day=day, since=since, until=until, participant=participant, **keywords)
+    with replacing(out) as partial:
+        figure.savefig(partial, format=out.suffix[1:].lower(), dpi=130)
+    say(f"Saved {out}.")
+
+
+def report(
+    out: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.", show_default=False)],
+    participants: Annotated[list[str] | None, typer.Argument(metavar="[PARTICIPANT...]", help="Whom to draw.")] = None,
+    excel: options.Excel = False,
+) -> None:
+    """Write the report of a run or a watcher again, with the pages of these participants however large the study."""
+    from ..errors import InputError, nearest, quoted
+    from ..study.folder import ResultsFolder
+    from ..study.reporting import write_report, write_workbook
+    from ..study.summaries import stored_cohort
+
+    cohort = stored_cohort(ResultsFolder(out))
+    names = [entry.participant for entry in cohort.entries]
+    for name in participants or ():
+        if name not in names:
+            raise InputError(f"It has no participant {quoted(name)}. {nearest(name, names)}", str(out))
+    write_report(cohort, participants or ())
+    if excel:
+        write_workbook(cohort)
+    say(f"Saved {out / 'report.html'}.")
