@@ -30,6 +30,7 @@ _CUT_SHORT = "The file is cut short or damaged. Copy or export it again."
 class AgdSource(Source):
     priority = 10
     suffixes = (".agd",)
+    reads_ahead = True
     can_pause = True
 
     @classmethod

@@ -70,7 +70,7 @@ class DatSource(TextSource):
             self.carried["spare"] = values[whole:].tolist()
             self.offset, self.line, self.carried["rows"] = (
                 chunk.end,
-                self.line + chunk.text.count(b"\n"),
+                self.line + chunk.lines,
                 self.carried["rows"] + len(epochs),
             )
             yield from self.given([epochs] if len(epochs) else [])

@@ -33,6 +33,10 @@ def is_blank(line: str) -> bool:
     return not line.strip(' ,;|\t"\r\x1a\xa0')
 
 
+def _whole(column: Any) -> Any:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
 @dataclass(frozen=True, slots=True)
 class RowParser:
     """Rows of `width` fields. `types` gives the Arrow type of each role that is not plain text."""
@@ -64,7 +68,7 @@ class RowParser:
             )
         except pa.ArrowException:
             return None
-        return {role: table.column(str(index)).combine_chunks() for role, index in roles.items()}
+        return {role: _whole(table.column(str(index))) for role, index in roles.items()}
 
     def _few(self, text: bytes, roles: Roles, types: dict[str, Any]) -> Table | None:
         """For the line or two that a watched file grows by, setting up Arrow's reader would be most of the work."""

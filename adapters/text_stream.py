@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
+import numpy as np
+
 from streamaccel.errors import IncompleteInputError, InputError
 from streamaccel.reading.decoding import decode, encoding_of
 
@@ -27,6 +29,10 @@ class Chunk:
 
     text: bytes
     end: int
+
+    @property
+    def lines(self) -> int:
+        return int(np.count_nonzero(np.frombuffer(self.text, np.uint8) == ord("\n")))  # several times bytes.count
 
 
 def looks_like_text(head: bytes) -> bool:

@@ -118,7 +118,7 @@ class TextTableSource(TextSource):
                 with _placed(lines):
                     found = self.decode(table) if lines else []
             self.after_chunk(chunk.text, sum(map(len, found)))
-            self.offset, self.line = chunk.end, self.line + chunk.text.count(b"\n")
+            self.offset, self.line = chunk.end, self.line + chunk.lines
             yield from self.given(found)
 
     def after_chunk(self, text: bytes, epochs: int) -> None:

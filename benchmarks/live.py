@@ -12,19 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from measuring import HEADER, START, lines
 
-from streamaccel.simulation import simulate
-
-START = datetime(2025, 3, 3)
 HISTORY = 6 * 1440 + 900  # the afternoon of the seventh day, when the state is large
-HEADER = "timestamp,axis1,axis2,axis3,steps\n"
-
-
-def lines(seed):
-    epochs = simulate(START, 7, seed=seed)
-    rows = np.column_stack(list(epochs.columns.values())).astype(int).tolist()
-    stamps = epochs.times.astype("datetime64[s]").astype(str)
-    return [f"{stamp},{a},{b},{c},{steps}\n" for stamp, (a, b, c, steps) in zip(stamps, rows, strict=True)]
 
 
 def minutes_shown(out):

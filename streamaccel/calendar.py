@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -20,6 +20,7 @@ ORIGIN = datetime(1970, 1, 1)
 DAY_SECONDS = 86_400
 LAST_INSTANT = 4_102_444_800  # 2100-01-01
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_ORIGIN_ORDINAL = ORIGIN.toordinal()
 _SECOND = timedelta(seconds=1)
 _UTC_ORIGIN = ORIGIN.replace(tzinfo=UTC)
 
@@ -82,6 +83,7 @@ class Calendar:
         self.zone = zone
         self._tzinfo = None if zone is None else find_zone(zone)
         self._latest = Day(date.min, 0, 0)
+        self._numbered = lru_cache(16)(self._day_number)  # each machine asks for the same few days
 
     def offset(self, instant: int) -> int:
         """Seconds by which the local clock is ahead at an instant."""
@@ -119,14 +121,14 @@ class Calendar:
     def day_at(self, instant: int) -> Day:
         if not self._latest.start <= instant < self._latest.end:
             number = (instant + self.offset(instant) - self._shift) // DAY_SECONDS
+            day = self._numbered(number)
             # A day start inside a skipped or repeated hour can put the first guess off by one.
-            while instant < self._start_of(number):
-                number -= 1
-            while instant >= self._start_of(number + 1):
-                number += 1
-            named = ORIGIN.date() + timedelta(number)
-            self._latest = Day(named, self._start_of(number), self._start_of(number + 1))
+            while not day.start <= instant < day.end:
+                number += 1 if instant >= day.end else -1
+                day = self._numbered(number)
+            self._latest = day
         return self._latest
 
-    def _start_of(self, number: int) -> int:
-        return self.instant(number * DAY_SECONDS + self._shift)
+    def _day_number(self, number: int) -> Day:
+        start = number * DAY_SECONDS + self._shift
+        return Day(date.fromordinal(_ORIGIN_ORDINAL + number), self.instant(start), self.instant(start + DAY_SECONDS))

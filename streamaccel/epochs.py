@@ -177,18 +177,13 @@ def in_minutes(epochs: int, step: int) -> float:
     return epochs if step == 60 else epochs * step / 60
 
 
+def run_table(values: Array) -> tuple[list[int], list[Any]]:
+    """Where each run of equal values starts and the last one ends, and each run's value."""
+    if len(values) == 1:
+        return [0, 1], [values.item()]
+    edges = np.concatenate(([True], values[1:] != values[:-1], [True])).nonzero()[0]
+    return edges.tolist(), values[edges[:-1]].tolist()
+
+
 def run_edges(values: Array) -> list[int]:
-    """Where each run of equal values starts, then where the last one ends."""
-    if len(values) == 1:
-        return [0, 1]
-    return [0, *((values[1:] != values[:-1]).nonzero()[0] + 1).tolist(), len(values)]
-
-
-def runs(values: Array) -> list[tuple[Any, int]]:
-    """Each run of equal values as (value, length)."""
-    if len(values) == 1:
-        return [(values.item(), 1)]
-    ends = np.append((values[1:] != values[:-1]).nonzero()[0], len(values) - 1)
-    lengths = ends + 1
-    lengths[1:] -= ends[:-1] + 1
-    return list(zip(values[ends].tolist(), lengths.tolist(), strict=True))
+    return run_table(values)[0]

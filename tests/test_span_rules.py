@@ -3,6 +3,7 @@
 from itertools import product
 
 import naive
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -42,6 +43,10 @@ def test_a_rule_agrees_with_its_definition_and_never_takes_back_what_it_settled(
             by_minute.step(each, 1)
         assert rule.settled() == by_minute.settled()
         assert flags_so_far(rule, rule.settled()) == expected[: rule.settled()]
+    thinned = kind(*arguments)
+    for each, start, end in naive.runs(thinned.thinned(np.repeat(*zip(*runs, strict=True)), 99).tolist()):
+        thinned.step(each, end - start)
+    assert (thinned.edges, thinned.settled()) == (rule.edges, rule.settled())
     rule.finish()
     assert flags_so_far(rule, len(expected)) == expected
     assert rule.edges == [edge for on, start, end in naive.runs(expected) if on for edge in (start, end)]

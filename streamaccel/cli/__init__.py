@@ -48,6 +48,11 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a legacy code page cannot show every name
     try:
         app(prog_name="streamaccel")
+    except OSError as error:
+        complain(
+            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the drive."
+        )
+        sys.exit(1)
     except StreamaccelError as error:
         complain(str(error))
         sys.exit(2 if isinstance(error, ProtocolError) else 1)

@@ -28,15 +28,17 @@ def run(
     epochs_format: Annotated[options.Format | None, typer.Option(help="Their format. Default: csv.")] = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
     excel: options.Excel = False,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Worker processes. Default: all cores.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")] = False,
 ) -> None:
     """Replay recordings into an event log for each, and tables of days and participants."""
     keywords = options.keywords(locals())
-    from ..study.cohort import run_cohort
+    from ..study.cohort import RunOptions, run_cohort
     from ..study.inputs import other_files
     from ..study.options import find_recordings, make_plan
     from ..study.standard_input import with_standard_input
-    from .summary import show_cohort
+    from .summary import show_run
 
     with with_standard_input(inputs) as named:
         files = find_recordings(named, keywords)
@@ -44,12 +46,11 @@ def run(
         if passed_over := other_files(named):
             say(f"Passed over, by their endings: {passed_over}. Name such a file to have it read.")
         with progress_bar(len(files)) as progress:
-            kind = epochs_format or ("csv" if epochs else None)
-            cohort = run_cohort(
-                files, plan, out, overwrite=overwrite, epochs_format=kind, report=report, excel=excel, progress=progress
-            )
+            kind = str(epochs_format) if epochs_format else "csv" if epochs else None
+            done = run_cohort(files, plan, out, RunOptions(overwrite, kind, report, excel, jobs, scheduler), progress)
+    cohort = done.cohort
     if cohort.entries:
-        show_cohort(cohort, plan)
+        show_run(done, plan)
         if report:
             say(f"Open {out / 'report.html'} for the pictures.")
     for _, problem in cohort.problems:

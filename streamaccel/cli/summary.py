@@ -6,6 +6,7 @@ from itertools import islice
 from ..output.tables import Row
 from ..protocol import Protocol
 from ..settings.cut_points import LEVELS
+from ..study.cohort import Run
 from ..study.plan import Plan
 from ..study.summaries import Cohort
 from .terminal import counted, say, show_table
@@ -21,7 +22,8 @@ _HEADINGS = {
 }
 
 
-def show_cohort(cohort: Cohort, plan: Plan) -> None:
+def show_run(run: Run, plan: Plan) -> None:
+    cohort = run.cohort
     protocol, names = plan.protocol, [entry.participant for entry in cohort.entries]
     if len(names) <= MOST_WITH_DAYS:
         for participant in names:
@@ -42,6 +44,13 @@ def show_cohort(cohort: Cohort, plan: Plan) -> None:
         if unused:
             say(f"Warning: The diary has rows, but there are no results, for: {', '.join(sorted(unused)[:MOST_ROWS])}")
     say(f"Protocol: {protocol.name} ({_methods(protocol)})")
+    if run.skipped:
+        say(f"Skipped {counted(run.skipped, 'unchanged file')}.")
+    if run.superseded:
+        say(
+            f"Results changed for {counted(run.superseded, 'participant')}; "
+            f"the earlier logs are in the folder superseded."
+        )
     failed = len({file for file, _ in cohort.problems})
     unusable = f"; {counted(failed, 'file')} could not be used" if failed else ""
     say(f"Results for {counted(len(names), 'participant')} are in {cohort.folder.path}{unusable}.")

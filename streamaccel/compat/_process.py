@@ -1,8 +1,10 @@
 """`accel.process.tri` and `accel.process.uni`: R's settings as a protocol, and our figures under R's names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -170,26 +172,36 @@ def _r_names(signals: dict[str, str], brevity: int, has_steps: bool) -> dict[str
     return names
 
 
-def _table(leading: dict[str, list[Any]], names: list[str], values: list[list[Any]]) -> pd.DataFrame:
-    figures = pd.DataFrame(np.array(values, float).reshape(-1, len(names)), columns=names)
-    return pd.concat([pd.DataFrame(leading), figures], axis=1)
+@lru_cache(maxsize=16)
+def _index(names: tuple[str, ...]) -> "pd.Index[str]":
+    """pandas takes longer to make hundreds of column names than the machines take over a day."""
+    return pd.Index(names)
+
+
+def _table(id: Any, counts: dict[str, list[int]], names: Iterable[str], values: list[list[Any]]) -> pd.DataFrame:
+    columns = _index(("id", *counts, *names))
+    ids = [id if isinstance(id, int) else 0] * len(values)
+    whole = pd.DataFrame(np.array([ids, *counts.values()], np.int64).T)
+    figures = pd.DataFrame(np.array(values, float).reshape(len(values), len(columns) - len(counts) - 1))
+    table = pd.concat([whole, figures], axis=1, ignore_index=True)
+    table.columns = columns.copy()
+    return table if isinstance(id, int) else table.assign(id=id)
 
 
 def _day_table(days: list[DaySummary], names: dict[str, str], given: dict[str, Any]) -> pd.DataFrame:
     leading = {
-        "id": [given["id"]] * len(days),
         "day": [day.date.isoweekday() % 7 + 1 for day in days],
         "valid_day": [int(day.valid) for day in days],
     }
-    return _table(leading, list(names), [[day.figures.get(ours, 0) for ours in names.values()] for day in days])
+    return _table(given["id"], leading, names, [list(map(day.figures.get, names.values(), repeat(0))) for day in days])
 
 
 def _participant_table(row: dict[str, Any], names: dict[str, str], given: dict[str, Any]) -> pd.DataFrame:
-    leading = {"id": given["id"], "valid_days": row["valid_days"]}
+    leading = {"valid_days": row["valid_days"]}
     if given["weekday_weekend"]:
         leading |= {"valid_week_days": row["valid_weekdays"], "valid_weekend_days": row["valid_weekend_days"]}
         prefixes = {"": "", "wk_": "weekday_", "we_": "weekend_"}
         names = {start + r: prefix + ours for start, prefix in prefixes.items() for r, ours in names.items()}
     leading["include"] = row["include"]
-    values = [row.get(ours) for ours in names.values()]
-    return _table({name: [value] for name, value in leading.items()}, list(names), [values])
+    values = list(map(row.get, names.values()))
+    return _table(given["id"], {name: [value] for name, value in leading.items()}, names, [values])

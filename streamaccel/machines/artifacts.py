@@ -26,15 +26,19 @@ class Artifacts(Labeller):
         self.settings, self.values = settings, settings.model_dump()
         self.needs = axes_of(settings.signal)
         self.sound_until = 0
+        self._is_sound: Array = np.empty(0, bool)
         self.before: dict[str, float] | None = None
 
     def begin(self) -> None:
         self.sound_until = self.position
 
-    def examine(self, block: Block) -> None:
-        sound = (~self._flags(block)).nonzero()[0]
+    def survey(self, block: Block) -> None:
+        self._is_sound = ~self._flags(block)
+
+    def examine(self, first: int, last: int) -> None:
+        sound = self._is_sound[first:last].nonzero()[0]
         if len(sound):
-            self.sound_until = block.start // 60 + int(sound[-1]) + 1
+            self.sound_until = self.position + int(sound[-1]) + 1
 
     def settled(self) -> int:
         return self.sound_until if self.settings.action == "replace" else self.position

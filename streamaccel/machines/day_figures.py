@@ -1,8 +1,11 @@
 """The figures of one day of counts. docs/tables.md defines each."""
 
+from functools import cache
+from itertools import chain, product
+
 import numpy as np
 
-from ..calendar import DAY_SECONDS, Calendar, Day
+from ..calendar import DAY_SECONDS, Calendar, Day, seconds_into_day
 from ..epochs import AXES, SIGNALS, Array, Block, axes_of, in_minutes
 from ..events import Figures
 from ..settings import ArtifactSettings, DaySettings, IntensitySettings, Settings, TableSettings
@@ -11,6 +14,7 @@ from .intensity import Intensity
 from .wear import INVALID, MISSING, NONWEAR, SLEEP, WEAR
 
 PEAK_MINUTES = (1, 5, 10, 30)
+_HOURS = [f"cpm_hour{hour}" for hour in range(1, 25)]
 
 
 class CountDaySettings(Settings):
@@ -39,8 +43,10 @@ class CountDays(DayJudge):
         self.hourly_signal = settings.tables.hourly_signal or self.signal
         lowest = settings.intensity.lowest
         self.values |= {"signal": self.signal, "cut_points": lowest}
-        self.level_count = len(lowest) + 1
-        self.groups = _groups(lowest, self.detail)
+        groups = _groups(lowest, self.detail)
+        self.groups, self.members = tuple(groups), np.zeros((len(groups), len(lowest) + 2))
+        for row, levels in zip(self.members, groups.values(), strict=True):
+            row[levels] = 1
         self.intensity = settings.intensity
         self.artifacts = settings.artifacts
         if self.artifacts.action == "exclude-day":
@@ -51,27 +57,30 @@ class CountDays(DayJudge):
         super().push(block if "level" in block.columns else Intensity(self.intensity).label(block))
 
     def sum_up(self, day: Day, block: Block, now: int) -> None:
-        minutes = state_minutes(block)
-        wear, worn = minutes[WEAR], block.columns["state"] == WEAR
-        names: list[str] = [self.signal]
+        minutes, state = state_minutes(block), block.columns["state"]
+        wear, worn = minutes[WEAR], state == WEAR
+        names: tuple[str, ...] = (self.signal,)
         if self.detail > 1:
-            names = list(SIGNALS) if all(axis in block.columns for axis in AXES) else _axes_in(block)
+            names = SIGNALS if all(axis in block.columns for axis in AXES) else _axes_in(block)
         signals = np.array([block.signal(name) for name in names])
-        counts = dict(zip(names, (signals * worn).sum(axis=1).tolist(), strict=True))
+        counts = (signals * worn).sum(axis=1).tolist()
+        total = counts[names.index(self.signal)]
         figures: Figures = {
             "recorded_min": round(sum(minutes[:MISSING]), 9),
             "wear_min": wear,
             "nonwear_min": minutes[NONWEAR],
             "sleep_min": minutes[SLEEP],
             "invalid_min": minutes[INVALID],
-            "counts": counts[self.signal],
-            "cpm": ratio(counts[self.signal], wear),
+            "counts": total,
+            "cpm": ratio(total, wear),
         }
         if "steps" in block.columns:
             figures["steps"] = float(block.columns["steps"][worn].sum())
-        levels = self._worn_levels(block, worn)
-        level_minutes = self._by_group(levels, None, block.columns["level"].shape[1])
-        figures |= {f"{group}_min": value for group, value in level_minutes.items()}
+        levels, parts = self._worn_levels(block, worn), block.columns["level"].shape[1]
+        weights = [] if self.detail == 1 else signals if parts == 1 else [block.parts(name).ravel() for name in names]
+        epochs, *level_counts = self._by_group(levels, [None, *weights])
+        level_minutes = [count / parts for count in epochs]
+        figures.update(zip(_named("{}_min", self.groups), level_minutes, strict=True))
         figures |= flag_figures(day, block)
         if "mets" in block.columns:
             met_minutes = float(block.columns["mets"][worn].sum())
@@ -79,35 +88,54 @@ class CountDays(DayJudge):
         if "kcal" in block.columns:
             figures["kcal"] = float(block.columns["kcal"][worn].sum())
         if self.detail > 1:
-            figures |= {f"counts_{name}": total for name, total in counts.items()}
-            figures |= {f"cpm_{name}": ratio(total, wear) for name, total in counts.items()}
-            figures |= {f"{group}_fraction": ratio(value, wear) for group, value in level_minutes.items()}
-            for name in names:
-                totals = self._by_group(levels, block.parts(name).ravel(), 1)
-                figures |= {f"{group}_counts_{name}": total for group, total in totals.items()}
-            figures |= _peaks(names, signals, block.columns["state"] == MISSING)
+            for keys, values in (
+                (_named("{0}_{1}", ("counts", "cpm"), names), counts + [ratio(each, wear) for each in counts]),
+                (_named("{}_fraction", self.groups), [ratio(each, wear) for each in level_minutes]),
+                (_named("{1}_counts_{0}", names, self.groups), chain(*level_counts)),
+                (
+                    _named("peak_{0}min_{1}", PEAK_MINUTES, names),
+                    _peaks(signals, state if minutes[MISSING] or parts > 1 else None),
+                ),
+            ):
+                figures.update(zip(keys, values, strict=True))
         if self.detail > 2:
-            figures |= self._hourly_means(day, block)
+            figures.update(zip(_HOURS, self._hourly_means(day, block), strict=True))
         excluded = self.artifacts.action == "exclude-day" and figures.get("artifact_min")
         reasons = [f"artifact: {excluded:g} min with {self.artifacts.threshold} counts or more"] if excluded else []
         self.report(day, figures, now, *reasons)
 
     def _worn_levels(self, block: Block, worn: Array) -> Array:
         """Each part's level, or one above the highest where it does not count."""
-        counted = worn[:, None] & block.columns.get("recorded_parts", True)
-        return np.where(counted, block.columns["level"], self.level_count).ravel().astype(np.intp)
+        counted = (
+            worn[:, None] & block.columns["recorded_parts"] if "recorded_parts" in block.columns else worn[:, None]
+        )
+        return np.where(counted, block.columns["level"], self.members.shape[1] - 1).ravel().astype(np.intp)
 
-    def _by_group(self, levels: Array, weights: Array | None, per: int) -> dict[str, float]:
-        totals = np.bincount(levels, weights, self.level_count).tolist()
-        return {group: sum(totals[members]) / per for group, members in self.groups.items()}
+    def _by_group(self, levels: Array, weights: list[Array | None]) -> list[list[float]]:
+        """For each series of weights, its sum in each group."""
+        totals = np.array([np.bincount(levels, each, self.members.shape[1]) for each in weights])
+        sums: list[list[float]] = (totals[:, None, :] * self.members).sum(axis=2).tolist()
+        return sums
 
-    def _hourly_means(self, day: Day, block: Block) -> Figures:
-        means: list[float | None] = [None] * 24
-        if block.size * 60 == day.end - day.start and MISSING not in block.columns["state"]:
+    def _hourly_means(self, day: Day, block: Block) -> list[float | None]:
+        if block.size * 60 != day.end - day.start or block.columns["state"].max() == MISSING:
+            return [None] * 24
+        hours = _clock_hours(self.calendar.day_start) if block.size == 1440 else None
+        if hours is None or self.calendar.offset(day.start - 1) != self.calendar.offset(day.end):
             hours = self.calendar.readings(block.times()) % DAY_SECONDS // 3600
-            sums = np.bincount(hours, block.signal(self.hourly_signal), 24).tolist()
-            means = list(map(ratio, sums, np.bincount(hours, minlength=24).tolist()))
-        return {f"cpm_hour{hour}": mean for hour, mean in enumerate(means, 1)}
+        sums = np.bincount(hours, block.signal(self.hourly_signal), 24).tolist()
+        return list(map(ratio, sums, np.bincount(hours, minlength=24).tolist()))
+
+
+@cache
+def _named(pattern: str, *choices: tuple[object, ...]) -> list[str]:
+    return [pattern.format(*chosen) for chosen in product(*choices)]
+
+
+@cache
+def _clock_hours(day_start: str) -> Array:
+    """The hour of each minute of an ordinary day."""
+    return (np.arange(1440) + seconds_into_day(day_start) // 60) // 60 % 24
 
 
 def ratio(part: float, whole: float) -> float | None:
@@ -129,8 +157,8 @@ def flag_figures(day: Day, block: Block) -> Figures:
     return dict(figures)
 
 
-def _axes_in(block: Block) -> list[str]:
-    return [axis for axis in AXES if axis in block.columns]
+def _axes_in(block: Block) -> tuple[str, ...]:
+    return tuple(axis for axis in AXES if axis in block.columns)
 
 
 def _groups(lowest: dict[str, float], detail: int) -> dict[str, slice]:
@@ -147,15 +175,15 @@ def _groups(lowest: dict[str, float], detail: int) -> dict[str, slice]:
     return groups
 
 
-def _peaks(names: list[str], signals: Array, missing: Array) -> Figures:
-    totals = np.zeros((len(names), signals.shape[1] + 1))
+def _peaks(signals: Array, state: Array | None) -> list[float | None]:
+    """For each length, each signal's. With a `state`, stretches that have missing minutes are left out."""
+    totals = np.zeros((len(signals), signals.shape[1] + 1))
     signals.cumsum(axis=1, out=totals[:, 1:])
-    gaps = np.append(0, missing.cumsum()) if missing.any() else None
-    figures: Figures = {}
+    gaps = None if state is None else np.append(0, (state == MISSING).cumsum())
+    peaks: list[float | None] = []
     for length in PEAK_MINUTES:
         sums = signals if length == 1 else totals[:, length:] - totals[:, :-length]
         if gaps is not None:
             sums = sums[:, gaps[length:] == gaps[:-length]]
-        peaks = (sums.max(axis=1) / length).tolist() if sums.size else [None] * len(names)
-        figures |= {f"peak_{length}min_{name}": peak for name, peak in zip(names, peaks, strict=True)}
-    return figures
+        peaks += [peak / length for peak in sums.max(axis=1).tolist()] if sums.size else [None] * len(signals)
+    return peaks

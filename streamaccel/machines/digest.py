@@ -29,7 +29,7 @@ class DayDigests(Stage):
 
     def push(self, block: Block) -> None:
         first = 0
-        while first < block.size:
+        while first < block.size and self.reports:
             day = self.day_at(block.start + first * block.step)
             if day.start != self.day_start:
                 self._end_day()
@@ -41,6 +41,8 @@ class DayDigests(Stage):
 
     def pop(self, day_start: int) -> str:
         """The digest of a day whose epochs have all been pushed."""
+        if not self.reports:
+            return ""
         if day_start == self.day_start:
             self._end_day()
         return self.done.pop(day_start)

@@ -27,4 +27,4 @@ class Intensity(Stage):
             counts = np.ceil(counts)
         # Rounded, so that a replaced minute shared out among its parts adds up again.
         per_minute = counts if counts.shape[1] == 1 else (counts * counts.shape[1]).round(9)
-        return block.adding("level", self.lowest.searchsorted(per_minute, "right").astype(np.int8))
+        return block.adding("level", np.add.reduce(per_minute >= self.lowest[:, None, None], dtype=np.int8))

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..calendar import Calendar
-from ..epochs import Array, Block, runs
+from ..epochs import Array, Block, run_table
 from ..events import Figures, Rule, SleepEnded, SleepStarted
 from ..settings import SleepSettings
 from .span_labeller import RuleLabeller
@@ -44,7 +44,8 @@ class PeriodLabeller(RuleLabeller):
 
 
 def sleep_figures(period: Block) -> Figures:
-    counts, found = period.columns["axis1"], runs(period.columns["asleep"])
+    counts, (edges, scores) = period.columns["axis1"], run_table(period.columns["asleep"])
+    found = list(zip(scores, np.diff(edges).tolist(), strict=True))
     asleep, awake = ([minutes for value, minutes in found if bool(value) is side] for side in (True, False))
     movement = 100 * int(np.count_nonzero(counts)) / period.size
     fragmentation = 100 * asleep.count(1) / len(asleep) if asleep else 0

@@ -34,7 +34,7 @@ class SleepScore(Labeller):
     def begin(self) -> None:
         self.origin, self.before = self.position, np.zeros(_BEFORE)
 
-    def examine(self, block: Block) -> None:
+    def examine(self, first: int, last: int) -> None:
         """Nothing is decided on arrival: a minute is scored as it leaves, when those after it are held."""
 
     def settled(self) -> int:

@@ -1,13 +1,13 @@
 """Runs a span rule over minutes, and turns its edges into a column of flags and into events."""
 
 from abc import abstractmethod
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from datetime import datetime
 
 import numpy as np
 
 from ..calendar import Calendar
-from ..epochs import Array, Block, in_minutes, runs
+from ..epochs import Array, Block, in_minutes, run_table
 from ..events import Event
 from ..settings import Settings
 from .spans import SpanRule
@@ -28,6 +28,8 @@ class RuleLabeller(Labeller):
     def __init__(self, settings: Settings, calendar: Calendar | None, rule: SpanRule, step: int = 60) -> None:
         super().__init__(settings, calendar, step)
         self.rule = rule
+        self._edges: list[int] = []  # the runs of the block in hand, and their kinds
+        self._kinds: list[int] = []
 
     @abstractmethod
     def classify(self, block: Block) -> Array:
@@ -36,10 +38,18 @@ class RuleLabeller(Labeller):
     def begin(self) -> None:
         self.rule.begin(self.position)
 
-    def examine(self, block: Block) -> None:
-        step = self.rule.step
-        for kind, minutes in runs(self.classify(block)):
-            step(kind, minutes)
+    def survey(self, block: Block) -> None:
+        kinds = self.rule.thinned(self.classify(block), self.HOLD_LIMIT)
+        self._edges, self._kinds = run_table(kinds)
+
+    def examine(self, first: int, last: int) -> None:
+        step, run = self.rule.step, bisect_right(self._edges, first)
+        beyond = bisect_left(self._edges, last)
+        for kind, end in zip(self._kinds[run - 1 : beyond], (*self._edges[run:beyond], last), strict=True):
+            step(kind, end - first)
+            first = end
+        if last == self._edges[-1]:
+            self._edges, self._kinds = [], []
 
     def settled(self) -> int:
         return self.rule.settled()

@@ -6,6 +6,7 @@ closes, and says up to where that is `settled`.
 
 from abc import ABC, abstractmethod
 
+from ..epochs import Array
 from .state import Stateful
 
 HIT, MISS, STOP = 0, 1, 2
@@ -30,6 +31,10 @@ class SpanRule(Stateful, ABC):
     @abstractmethod
     def settled(self) -> int: ...
 
+    def thinned(self, kinds: Array, longest: int) -> Array:
+        """The same minutes in fewer runs, where that changes nothing. Stretches of `longest` are left alone."""
+        return kinds
+
     def finish(self) -> None:
         self._close()
 
@@ -43,7 +48,20 @@ class SpanRule(Stateful, ABC):
             self.inside = False
 
 
-class Window(SpanRule):
+class _EndedByStops(SpanRule):
+    """A rule whose spans hold no stop, and are at least `length` long."""
+
+    def thinned(self, kinds: Array, longest: int) -> Array:
+        # Most of a waking day is short stretches between stops, in which no span fits.
+        stops = (kinds == STOP if self.tolerance else kinds != HIT).nonzero()[0] if len(kinds) > 2 else kinds[:0]
+        if len(stops) < 2:
+            return kinds
+        apart, merged = stops[1:] - stops[:-1], kinds.copy()
+        merged[stops[0] : stops[-1]][(apart <= min(self.length, longest)).repeat(apart)] = STOP
+        return merged
+
+
+class Window(_EndedByStops):
     """Every stretch of `length` minutes with no stop and at most `tolerance` misses."""
 
     STATE = "earliest misses"
@@ -92,7 +110,7 @@ class Window(SpanRule):
             self.end = self.now
 
 
-class Streak(SpanRule):
+class Streak(_EndedByStops):
     """Spans of hits that survive up to `tolerance` misses in a row (Troiano et al. 2008)."""
 
     STATE = "start"
@@ -142,7 +160,7 @@ class _Candidates(SpanRule):
         self._close()
 
 
-class Budget(_Candidates):
+class Budget(_Candidates, _EndedByStops):
     """Spans of hits with at most `tolerance` misses in all (ActiLife's drop time)."""
 
     def step(self, kind: int, minutes: int) -> None:

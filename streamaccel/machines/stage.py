@@ -18,7 +18,7 @@ class Stage(Machine):
 
     STATE = "own_clock"
     needs: tuple[str, ...] = ()
-    reports = True  # whether it makes events for single periods and minutes
+    reports = True  # off for a caller that wants only the days' figures: no periods, minutes or digests
 
     def __init__(self, settings: Settings, calendar: Calendar | None = None, epoch_seconds: int = 60) -> None:
         super().__init__(settings, calendar)
@@ -117,12 +117,16 @@ class Labeller(Stage):
         self.position = 0
         self.running = False
 
+    def survey(self, block: Block) -> None:
+        """Does the array work on a block once, however many pieces it is then examined in."""
+
     @abstractmethod
     def begin(self) -> None:
         """Starts afresh at `position`."""
 
     @abstractmethod
-    def examine(self, block: Block) -> None: ...
+    def examine(self, first: int, last: int) -> None:
+        """Takes these rows of the block that was last surveyed."""
 
     @abstractmethod
     def settled(self) -> int: ...
@@ -135,6 +139,7 @@ class Labeller(Stage):
 
     def push(self, block: Block) -> None:
         self.backlog.add(block)
+        self.survey(block)
         done, undecided = 0, self.backlog.size - block.size
         limit = self.HOLD_LIMIT * 60 // self.step
         while done < block.size:
@@ -146,7 +151,7 @@ class Labeller(Stage):
             day_end = self.calendar.day_at(self.position * self.step).end // self.step if self.distinct_days else None
             if day_end is not None:
                 count = min(count, day_end - self.position)
-            self.examine(block.cut(done, done + count))
+            self.examine(done, done + count)
             done += count
             self.position += count
             undecided = self.position - self.settled()

@@ -1,6 +1,7 @@
 """A participant's figures: the inclusion rule, and means over the valid days."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,11 @@ from ..settings import ParticipantSettings
 
 def is_weekend(day: DaySummary) -> bool:
     return day.date.weekday() >= 5
+
+
+@lru_cache(maxsize=64)
+def _prefixed(prefix: str, names: tuple[str, ...]) -> list[str]:
+    return [prefix + name for name in names]
 
 
 def participant_figures(days: Sequence[DaySummary], rule: ParticipantSettings) -> dict[str, Any]:
@@ -26,12 +32,17 @@ def participant_figures(days: Sequence[DaySummary], rule: ParticipantSettings) -
     reasons = [f"{name.replace('_', ' ')}: {has} of {needs}" for name, (has, needs) in counts.items() if has < needs]
     row: dict[str, Any] = {"include": int(not reasons), "reason": "; ".join(reasons), "days": len(days)}
     row |= {name: has for name, (has, _) in counts.items()}
-    names = list(days[0].figures) if days else []
+    names = tuple(days[0].figures) if days else ()
     table = np.array([list(day.figures.values()) for day in valid], float).reshape(len(valid), len(names))
-    pooled = [name for name in names if rule.pooled_cpm and name[:3] == "cpm" and f"counts{name[3:]}" in names]
+    pooled = [
+        name for name in names if rule.pooled_cpm and name[:3] == "cpm" and f"counts{name[3:]}" in days[0].figures
+    ]
     for prefix, chosen in (("", table), ("weekday_", table[~weekend]), ("weekend_", table[weekend])):
-        values = chosen.mean(axis=0).tolist() if len(chosen) else [np.nan] * len(names)
-        means = dict(zip(names, values, strict=True))
-        means |= {name: means[f"counts{name[3:]}"] / (means["wear_min"] or np.nan) for name in pooled}
-        row |= {prefix + name: mean if mean == mean else None for name, mean in means.items()}
+        means = chosen.sum(axis=0) / (len(chosen) or np.nan)
+        for name in pooled:
+            means[names.index(name)] = means[names.index(f"counts{name[3:]}")] / (
+                means[names.index("wear_min")] or np.nan
+            )
+        values = [mean if mean == mean else None for mean in means.tolist()]
+        row.update(zip(_prefixed(prefix, names), values, strict=True))
     return row

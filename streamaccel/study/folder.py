@@ -1,9 +1,11 @@
 """The folder of results: where each file goes, and the care that earlier results are owed."""
 
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -15,7 +17,12 @@ from .inputs import RESULT_FILES, WORK_FOLDER
 _RESULTS = (
     *RESULT_FILES,
     *("events/*.jsonl", "epochs/*.csv", "epochs/*.parquet", "report/cohort-*.html", "report/participant-*.html"),
-    *(f"{WORK_FOLDER}/checkpoint.sqlite*", f"{WORK_FOLDER}/summaries/*.json"),
+    *(
+        f"{WORK_FOLDER}/checkpoint.sqlite*",
+        f"{WORK_FOLDER}/ledger.json",
+        f"{WORK_FOLDER}/summaries/*.json",
+        f"{WORK_FOLDER}/receipts/*.json",
+    ),
 )
 
 
@@ -39,6 +46,13 @@ class ResultsFolder:
     def alerts(self) -> Path:
         return self.path / "alerts.jsonl"
 
+    @property
+    def ledger(self) -> Path:
+        return self.work / "ledger.json"
+
+    def receipt(self, digest: str) -> Path:
+        return self.work / "receipts" / f"{digest}.json"
+
     def log(self, participant: str) -> Path:
         return self.path / "events" / f"{file_name(participant)}.jsonl"
 
@@ -61,6 +75,29 @@ class ResultsFolder:
             if path.exists():
                 _move(path, target)
 
+    def supersede(self, name: str) -> bool:
+        """Keeps the log of this file name in `superseded`, if there is one, and removes what was made with it."""
+        log = self.path / "events" / f"{name}.jsonl"
+        if not log.exists():
+            return False
+        with writing(log):
+            for path in (
+                self.work / f"summaries/{name}.json",
+                self.path / f"epochs/{name}.csv",
+                self.path / f"epochs/{name}.parquet",
+            ):
+                path.unlink(missing_ok=True)
+        targets = (self.path / "superseded" / f"{name}.{number}.jsonl" for number in count(1))
+        _move(log, next(target for target in targets if not target.exists()))
+        return True
+
+    def remove_derived(self) -> None:
+        """The report and the workbook, which must not outlive the tables that they show."""
+        for pattern in ("report.html", "results.xlsx", "report/cohort-*.html", "report/participant-*.html"):
+            for path in self.path.glob(pattern):
+                with writing(path):
+                    path.unlink()
+
     def results(self) -> list[Path]:
         """The files here that a run or a watcher writes. Any others are the user's, and are never touched."""
         found = [path for pattern in _RESULTS for path in sorted(self.path.glob(pattern))]
@@ -68,9 +105,9 @@ class ResultsFolder:
         return [path for path in found if path.parent != self.path / "epochs" or path.stem in logged]
 
     def refuse_inputs_among_results(self, inputs: Iterable[Path]) -> None:
-        results = {path.resolve() for path in self.results()}
+        results = set(ResultsFolder(self.path.resolve()).results())
         for path in inputs if results else ():
-            if path.resolve() in results:
+            if Path(os.path.realpath(path)) in results:
                 raise OutputError(f"{path}: This input has the name and place of a result. Choose another --out.")
 
     def is_claimed(self) -> bool:
@@ -128,7 +165,7 @@ class ResultsFolder:
                     path.unlink()
 
     def _remove_if_unused(self, new_folders: list[Path]) -> None:
-        if self.results():
+        if any(next(self.path.glob(pattern), None) for pattern in _RESULTS if not pattern.startswith("epochs")):
             return
         shutil.rmtree(self.work, ignore_errors=True)
         for folder in (*{self.path / Path(pattern).parent for pattern in _RESULTS} - {self.path}, *new_folders):

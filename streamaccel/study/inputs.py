@@ -22,7 +22,7 @@ RESULT_FILES = (
     "protocol.toml",
     "run.json",
 )
-RESULT_NAMES = (*RESULT_FILES, "events", "epochs", "report")
+RESULT_NAMES = (*RESULT_FILES, "events", "epochs", "report", "superseded")
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".agd", ".dat", ".xlsx", ".xls", ".parquet", ".xpt")
 
 

@@ -4,19 +4,20 @@ A job writes into a staging folder of its own, so a job that dies, or whose part
 another file's, leaves nothing among the results.
 """
 
-from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import uuid4
 
 from ..audit.log import Chain
-from ..errors import InputError
+from ..errors import InputError, StreamaccelError
 from ..output.files import file_name, replacing
 from ..output.pictures import Painter
 from ..output.tables import Fold
-from ..sources import shown_name
+from ..sources import reading, shown_name
 from .folder import ResultsFolder
+from .ledger import Ledger, input_digest
 from .plan import Plan, Recording
 from .summaries import Entry, save_summary
 
@@ -30,34 +31,55 @@ class Outcome:
     file: str
     entries: list[Entry] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    digest: str = ""
     staging: str = ""
+    is_unchanged: bool = False
+
+    @classmethod
+    def of_dead_worker(cls, path: Path) -> "Outcome":
+        name = shown_name(path)
+        return cls(
+            name, problems=[f"{name}: Its worker died, perhaps for want of memory. Run again to try it once more."]
+        )
+
+    def named(self, name: str) -> "Outcome":
+        """With the file called as the user called it."""
+        problems = [problem.replace(self.file, name, 1) for problem in self.problems]
+        return replace(
+            self, file=name, entries=[replace(entry, input=name) for entry in self.entries], problems=problems
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
     plan: Plan
+    plan_digest: str
     folder: ResultsFolder
     epochs_format: str | None = None
 
     def __call__(self, path: Path, progress: Progress | None = None) -> Outcome:
-        outcome = Outcome(shown_name(path), staging=uuid4().hex[:12])
-        staging, names = self.folder.staging(outcome.staging), set()
-        try:
-            for opening in self.plan.openings(path, progress):
-                try:
-                    recording = opening()
-                    if (name := file_name(recording.participant).casefold()) in names:
-                        problem = f"{recording.participant} differs from another participant only in case. Rename one."
-                        raise InputError(problem, outcome.file)
-                    entry = self._record(recording, outcome.file, staging, progress)
-                except InputError as error:
-                    outcome.problems.append(str(error))
-                else:
-                    names.add(name)
-                    outcome.entries.append(entry)
-        except InputError as error:
-            outcome.problems.append(str(error))
+        outcome = Outcome(shown_name(path))
+        with _reported(outcome):
+            with reading(path):
+                outcome.digest = input_digest(path, self.plan_digest) if path.is_file() else ""
+            if earlier := Ledger(self.folder).earlier_entries(outcome.digest, outcome.file, self.epochs_format):
+                outcome.entries, outcome.is_unchanged = earlier, True
+            else:
+                self._replay(path, outcome, progress)
         return outcome
+
+    def _replay(self, path: Path, outcome: Outcome, progress: Progress | None) -> None:
+        outcome.staging, names = uuid4().hex[:12], set()
+        for opening in self.plan.openings(path, progress):
+            with _reported(outcome):
+                recording = opening()
+                if (name := file_name(recording.participant).casefold()) in names:
+                    problem = f"{recording.participant} differs from another participant only in case. Rename one."
+                    raise InputError(problem, outcome.file)
+                outcome.entries.append(
+                    self._record(recording, outcome.file, self.folder.staging(outcome.staging), progress)
+                )
+                names.add(name)
 
     def _record(self, recording: Recording, file: str, folder: ResultsFolder, progress: Progress | None) -> Entry:
         fold, chain, participant = Fold(), Chain(), recording.participant
@@ -76,3 +98,16 @@ class Job:
                     progress(recording.progress())
         tables = fold.tables(recording.processor.protocol, recording.remarks)
         return save_summary(folder, file, chain, fold, tables, painter.pictures)
+
+
+@contextmanager
+def _reported(outcome: Outcome) -> Iterator[None]:
+    """What is wrong with one file, even a fault of ours that it brings out, must not cost the cohort its results."""
+    try:
+        yield
+    except InputError as error:
+        outcome.problems.append(str(error))
+    except StreamaccelError:
+        raise
+    except Exception as error:
+        outcome.problems.append(f"{outcome.file}: Reading it failed unexpectedly ({error!r}). Please report this.")

@@ -5,6 +5,7 @@ Whether a participant has more rows is known only at the table's end, so all are
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import count
@@ -33,7 +34,8 @@ def streams(
 ) -> Iterator[Stream]:
     """The streams in the order of their first rows. Each must be read before the next is asked for."""
     if not source.info.names_participants:
-        yield Stream(None, blocks_of(source, channels), source.progress)
+        blocks = blocks_of(source, channels)
+        yield Stream(None, _read_ahead(blocks) if source.reads_ahead else blocks, source.progress)
         return
     try:
         with closing(_Spool()) as spool:
@@ -48,6 +50,15 @@ def streams(
         raise OutputError(
             f"{source.path}: It cannot be split by participant ({error}). Free some temporary space."
         ) from None
+
+
+def _read_ahead(blocks: Iterator[Epochs]) -> Iterator[Epochs]:
+    """Parsing leaves Python's lock free, so the next block can be read while this one is processed."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
 
 
 class _Spool:

@@ -6,7 +6,7 @@ import json
 import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -48,7 +48,11 @@ def _shared(columns: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def entry_from(plain: Mapping[str, Any]) -> Entry:
-    return Entry(**{**plain, "layouts": {name: _shared(tuple(columns)) for name, columns in plain["layouts"].items()}})
+    return with_shared_layouts(Entry(**plain))
+
+
+def with_shared_layouts(entry: Entry) -> Entry:
+    return replace(entry, layouts={name: _shared(tuple(columns)) for name, columns in entry.layouts.items()})
 
 
 def save_summary(
