@@ -1,6 +1,5 @@
 """A run: replays many files into a folder, and takes each one's results in as it finishes."""
 
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
@@ -126,7 +125,6 @@ class _Intake:
             self.folder.adopt(staging, entry.participant)
         if outcome.entries and not outcome.problems:
             self.ledger.note_input(outcome.digest, outcome.entries)
-        shutil.rmtree(staging.path, ignore_errors=True)
 
     def _set_aside(self, name: str) -> None:
         self.has_changed = True

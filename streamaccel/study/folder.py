@@ -63,7 +63,7 @@ class ResultsFolder:
         return self.work / "summaries" / f"{file_name(participant)}.json"
 
     def staging(self, name: str) -> "ResultsFolder":
-        return ResultsFolder(self.work / "staging" / name)
+        return _Staging(self.work / "staging", name)
 
     def files_of(self, participant: str) -> list[Path]:
         """Where a participant's own files are, if they exist. The summary, which vouches for the rest, is last."""
@@ -171,6 +171,25 @@ class ResultsFolder:
         for folder in (*{self.path / Path(pattern).parent for pattern in _RESULTS} - {self.path}, *new_folders):
             with suppress(OSError):
                 folder.rmdir()
+
+
+@dataclass(frozen=True, slots=True)
+class _Staging(ResultsFolder):
+    """One job's files, among those of all jobs. A folder for each job costs more to remove than to fill."""
+
+    job: str
+
+    def log(self, participant: str) -> Path:
+        return self._file(participant, "jsonl")
+
+    def epochs(self, participant: str, kind: str) -> Path:
+        return self._file(participant, kind)
+
+    def summary(self, participant: str) -> Path:
+        return self._file(participant, "json")
+
+    def _file(self, participant: str, suffix: str) -> Path:
+        return self.path / f"{self.job}-{file_name(participant)}.{suffix}"
 
 
 def _move(path: Path, target: Path) -> None:

@@ -1,6 +1,6 @@
 """One file's part of a run: each participant's log, and a summary from which the tables are put together.
 
-A job writes into a staging folder of its own, so a job that dies, or whose participant turns out to be
+A job writes into a staging folder, under names of its own, so a job that dies, or whose participant turns out to be
 another file's, leaves nothing among the results.
 """
 
