@@ -1,5 +1,6 @@
 import doctest
 import importlib
+import re
 import runpy
 
 import pandas as pd
@@ -27,3 +28,9 @@ def test_the_script_makes_the_example_study(tmp_path):
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(importlib.import_module(f"streamaccel.{module}"))
     assert (failed, tried > 0) == (0, True)
+
+
+def test_the_python_page_runs_from_the_top(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)), {})
+    assert "p03 2025-03-09" in capsys.readouterr().out.splitlines()
