@@ -86,7 +86,11 @@ def test_diary_times_are_local_time(tmp_path):
         ("on,off\n2024-05-06 09:00,2024-05-06 18:00\n2024-05-06 17:00,2024-05-06 19:00\n", "row 3: Its span from"),
         ("on,off\n09:00,18:00\n", "The time has no date"),
         ("on,off\n05/06/2024 09:00,05/06/2024 18:00\n", "--date-order"),
-        ("date,wake,bed,off,on\n2024-05-06,7:00,22:00,13:00,12:00\n", 'row 2, column "off": The removal is reversed'),
+        ("date,wake,bed,off,on\n2024-05-06,7:00,22:00,13:00,12:00\n", 'row 2, column "on": The span is reversed'),
+        (
+            "date,wake,bed,off,on\n2024-05-06,7:00,22:00,21:00,23:00\n",
+            'row 2, column "off": The removal is not between',
+        ),
         ("date,wake,bed\n2024-05-06,7:00,25:00\n", '"25:00" cannot be read'),
         ("date,wake,bed,off\n2024-05-06,7:00,22:00,9:00\n", "do not pair up"),
         ("Start Time,End Time\n2024-05-06 09:00,2024-05-06 18:00\n", "does not say whether"),

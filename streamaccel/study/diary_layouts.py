@@ -102,7 +102,7 @@ def _waking_day(
     for pair in pairs:
         if removal := _span(row, pair, order, waking[0]):
             if not waking[0] <= removal[0] < removal[1] <= waking[1]:
-                raise row.error(pair[0], "The removal is reversed, or not between waking and bed. Correct its times.")
+                raise row.error(pair[0], "The removal is not between waking and bed. Correct its times.")
             yield DiarySpan(kind="off", start=removal[0], end=removal[1], row=row.number)
 
 
