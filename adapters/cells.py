@@ -101,6 +101,17 @@ def joined(dates: Any, clocks: Any) -> Any:
     return pc.binary_join_element_wise(days, texts[1], " ")
 
 
+def clock_texts(parts: dict[str, Any]) -> Any:
+    """Columns of hours, minutes and perhaps seconds as times of day."""
+    texts = []
+    for name, column in parts.items():
+        values = to_numbers(column, f"The {name}", ".")
+        if (wrong := ~np.isin(values, np.arange(24 if name == "hour" else 60))).any():
+            raise RowError(int(wrong.argmax()), f"The {name} is empty, or is not one that a clock shows. Correct it.")
+        texts.append(pc.utf8_lpad(pc.cast(pa.array(values.astype(np.int64)), pa.string()), 2, "0"))
+    return pc.binary_join_element_wise(*texts, ":")
+
+
 def to_times(column: Any, order: str, decimal: str | None) -> Times:
     is_text = pa.types.is_string(column.type)
     if is_text:

@@ -10,9 +10,10 @@ from streamaccel.reading.dates import CLOCK, STAMP, for_python, readings
 from .actilife_header import ActiLifeHeader
 
 Roles = dict[str, int]
-"""The column of each channel, of `participant`, and of `timestamp`, or of `date` and `time`."""
+"""The column of each channel, of `participant`, and of `timestamp`, or of `date` with `time` or with its parts."""
 
 TIME_ROLES = ("timestamp", "date", "time")
+CLOCK_ROLES = ("hour", "minute", "second")
 NHANES_ROLES = ("paxday", "paxn", "paxhour", "paxminut", "paxstat")
 _CLOCK, _STAMP = for_python(CLOCK), for_python(STAMP)
 _NAMES = {"timestamp": TIME_NAMES, "date": ("date",), "time": ("time", "epoch", "timeofday", "clocktime")}
@@ -92,6 +93,8 @@ def _time_roles(plain: list[str], first_row: Sequence[str]) -> Roles:
     clock = next((role for role in ("time", "timestamp") if _CLOCK.fullmatch(cells.get(role, ""))), None)
     if clock and kinds.get("timestamp") != "timestamp":
         return {"time": timed[clock]} | ({"date": timed["date"]} if "date" in timed else {})
+    if kinds.get("date") == "date" and "timestamp" not in kinds.values() and {"hour", "minute"} <= set(plain):
+        return {"date": timed["date"]} | {role: plain.index(role) for role in CLOCK_ROLES if role in plain}
     dated = [role for role in TIME_ROLES if kinds.get(role) == "timestamp"]
     for role in (*dated, "timestamp", "time", "date"):
         if role in timed and (role in dated or plain[timed[role]] != "epoch"):  # "epoch" may just count rows

@@ -14,16 +14,23 @@ from streamaccel.reading.checks import RowError, check_range
 from streamaccel.sources import ReadOptions
 
 from .actilife_header import RAW_DATA, ActiLifeHeader
-from .cells import Times, joined, to_times
+from .cells import Times, clock_texts, joined, to_times
+from .columns import CLOCK_ROLES
 from .rows import Table
 
 STRIPPED = "Its timestamps have lost their seconds, probably in a spreadsheet"
+_GIVE_TIMES = (
+    "Give the first epoch's time and the epoch length, "
+    'as in --start "2021-03-04 00:00" --epoch-seconds 60, or name the column: --column timestamp=NAME.'
+)
 _MIXED = "Some timestamps have a UTC offset and some have none. Write all alike."
 
 
 def written_times(table: Table, order: str, decimal: str | None) -> Times | None:
     """A table's own times. A time of day without a date is put on 1970-01-01."""
     stamps: Any = table.get("timestamp")
+    if stamps is None and "hour" in table:
+        stamps = joined(table["date"], clock_texts({role: table[role] for role in CLOCK_ROLES if role in table}))
     if stamps is None and "time" in table:
         stamps = joined(table.get("date", pa.repeat("1970-01-01", len(table["time"]))), table["time"])
     return None if stamps is None else to_times(stamps, order, decimal)
@@ -65,13 +72,12 @@ def find_timing(times: Times | None, order: str, header: ActiLifeHeader | None, 
     if times is None or (times.seconds < DAY_SECONDS).all():
         start = header_start(header, order) if header else options.start and seconds_of(options.start)
         if not (start and declared):
-            raise InputError(
-                f"It has no {'dates' if times else 'time column'}. Give the first epoch's time and the epoch length, "
-                'as in --start "2021-03-04 00:00" --epoch-seconds 60, or name the column: --column timestamp=NAME.'
-            )
+            raise InputError(f"It has no {'dates' if times else 'time column'}. {_GIVE_TIMES}")
         return Timing(declared, start)
     check_range(times.seconds)
     repeats = np.diff(times.seconds) == 0
+    if len(repeats) > 60 and not (times.seconds % DAY_SECONDS).any():
+        raise InputError(f"It has dates, but no times of day. {_GIVE_TIMES}")
     if not (times.seconds % 60).any() and (declared < 60 and repeats.any() if declared else _mostly(repeats, 0.4)):
         return _rebuilt(times.seconds, declared, header, order)
     if _mostly(repeats, 0.7):

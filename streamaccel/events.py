@@ -8,6 +8,28 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any, ClassVar
 
+__all__ = [
+    "Artifact",
+    "BoutEnded",
+    "BoutStarted",
+    "DataWarning",
+    "DaySummary",
+    "DeliveryDecision",
+    "Event",
+    "ExclusionEnded",
+    "ExclusionStarted",
+    "Gap",
+    "NonwearEnded",
+    "NonwearStarted",
+    "PeriodEnded",
+    "PeriodStarted",
+    "QualityFinding",
+    "RecordingEnded",
+    "RecordingStarted",
+    "SedentaryBreak",
+    "SleepEnded",
+    "SleepStarted",
+]
 FORMAT_VERSION = 1
 Rule = dict[str, Any]
 Figures = dict[str, float | None]

@@ -29,6 +29,8 @@ def test_distinct_days_are_cut_at_the_day_boundary_whatever_the_start():
 def test_wrong_arguments_are_refused_in_plain_words():
     with pytest.raises(sa.ProtocolError, match='Did you mean "nonwear_window"'):
         accelerometry.accel_process_uni([1, 2], nonwear_windw=30)
+    with pytest.raises(sa.ProtocolError, match=r'^weartime_minimum: "-1" is not allowed'):
+        accelerometry.accel_process_uni([1, 2], weartime_minimum=-1)
     with pytest.raises(sa.ProtocolError, match="window"):
         accelerometry.accel_weartime([1, 2], window=0)
     with pytest.raises(sa.InputError, match="one length"):

@@ -155,3 +155,21 @@ def test_dates_of_different_participants_are_no_evidence_and_a_stray_year_is_poi
         sa.run(thigh, diary=saved(tmp_path / "diary.csv", text))
     result = sa.run(thigh, diary=tmp_path / "diary.csv", date_order="mdy")
     assert (result.days["wear_min"].tolist(), result.warnings["code"].tolist()) == ([960], ["diary_strays"])
+
+
+@pytest.mark.parametrize(
+    ("text", "wear"),
+    [
+        ("On Date,On Time,Off Date,Off Time\n2024-05-06,9:00 AM,2024-05-07,8:00 AM\n", [900, 480]),
+        ("date on,time on,date off,time off\n06/05/2024,09:00,13/05/2024,08:00\n", [900, 1440]),
+        ("start_date,start_time,end_date,end_time,event\n2024-05-06,12:00,2024-05-07,13:00,Trip\n", [720, 660]),
+        ("wake date,wake time,bed date,bed time\n2024-05-06,07:00,2024-05-07,00:30\n", [1020, 30]),
+        (
+            "date,wake,bed,off date,off time,on date,on time\n2024-05-06,7:00,1:00,2024-05-06,23:00,2024-05-07,0:30\n",
+            [960, 30],
+        ),
+    ],
+)
+def test_a_time_may_have_its_date_in_another_column(tmp_path, text, wear):
+    days = sa.run(table([500] * 2880, "2024-05-06"), diary=saved(tmp_path / "diary.csv", text)).days
+    assert days["wear_min"].tolist() == wear

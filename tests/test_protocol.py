@@ -38,6 +38,7 @@ def test_a_protocol_survives_being_written(name, tmp_path):
         ("day.tz=../../etc", "not a known time zone"),
         ("day.start=25:00", "HH:MM"),
         ("format_version=2", "Upgrade"),
+        ("intensity.cut_points=100,760,2020,5999", "could be lifestyle or very_vigorous"),
         ("nonsense", "KEY=VALUE"),
     ],
 )

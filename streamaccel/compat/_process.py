@@ -75,6 +75,7 @@ _SETTINGS: dict[str, tuple[Any, Any, str]] = {
     "artifact_thresh": (25_000, 32_767, "artifacts.threshold"),
     "artifact_action": (1, 3, "artifacts.action"),
 }
+_R_NAMES = {key: name for name, (_, _, key) in _SETTINGS.items()} | {"tables.detail": "brevity"}
 
 
 def accel_process_tri(counts_tri: ArrayLike, steps: ArrayLike | None = None, **settings: Any) -> Result:
@@ -147,8 +148,12 @@ def _protocol(given: dict[str, Any]) -> Protocol:
     for key, value in values.items():
         section, _, name = key.partition(".")
         sections.setdefault(section, {})[name] = value
-    with explained(Protocol):
-        return Protocol.model_validate(sections)
+    try:
+        with explained(Protocol):
+            return Protocol.model_validate(sections)
+    except ProtocolError as error:
+        key, _, problem = str(error).partition(":")
+        raise ProtocolError(f"{_R_NAMES[key]}:{problem}" if key in _R_NAMES else str(error)) from None
 
 
 def _r_names(signals: dict[str, str], brevity: int, has_steps: bool) -> dict[str, str]:

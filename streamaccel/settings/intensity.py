@@ -36,6 +36,8 @@ class IntensitySettings(Settings):
             return given
         if isinstance(given, list | tuple) and len(given) in (2, 3):
             given = usual_levels(*given)
+        if isinstance(given, list | tuple) and len(given) == 4:
+            raise ValueError(f"The fourth could be lifestyle or very_vigorous. Name the levels: {_OWN_EXAMPLE}.")
         if not isinstance(given, dict) or not {"light", "moderate"} <= set(given):
             raise ValueError(f"Name the levels, with light and moderate among them: {_OWN_EXAMPLE}.")
         for level in given:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from ..epochs import PARTICIPANT_NAMES, plain_name
 from ..errors import InputError, quoted
@@ -18,9 +18,11 @@ _PATTERNS = {
     "bed": r"(time)?(bed|inbed|intobed|tobed|wenttobed|sleep|lightsout)(time)?",
     "event": r"event|eventtype|type|activity|label",
 }
+_NO_TIMES = ("participant", "excluded", "date")
+_DATE_OF = "date of "
 _ON = r"(time|monitor|device|put)?(on)(time)?\d*"
 _OFF = r"(time|monitor|device|taken|took)?(off)(time)?\d*"
-_NO_TIME = r"(?!.*(reason|why|note|comment|min|duration|lights))"
+_NO_TIME = r"(?!.*(reason|why|note|comment|min|duration|lights|date(?!time)))"
 _AWAY = r".*(remov|nonwear|off)"
 _PUT_BACK = (
     rf"{_NO_TIME}({_ON}|on\d.*|end\d*|.*(replac|back|puton).*|{_AWAY}.*(end|stop|until|to\d*$).*|{_AWAY}\d*on\d*)"
@@ -64,7 +66,17 @@ def diary_columns(headings: list[str]) -> dict[str, int] | None:
         )
     for number, (start, end) in enumerate(zip(starts, ends, strict=True), 1):
         found |= {f"from{number}": start, f"to{number}": end}
+    for role, index in list(found.items()):
+        if role not in _NO_TIMES and (own_date := _date_heading(plain[index])) in plain:
+            found[_DATE_OF + role] = plain.index(own_date)
     return found
+
+
+def _date_heading(heading: str) -> str | None:
+    """What a column with this one's dates would be called: "On Date" goes with "On Time"."""
+    if "date" in heading:
+        return None
+    return heading.replace("time", "date") if "time" in heading else f"{heading}date"
 
 
 def time_roles(row: SheetRow) -> list[str]:
@@ -102,7 +114,11 @@ def _waking_day(
     for pair in pairs:
         if removal := _span(row, pair, order, waking[0]):
             if not waking[0] <= removal[0] < removal[1] <= waking[1]:
-                raise row.error(pair[0], "The removal is not between waking and bed. Correct its times.")
+                raise row.error(
+                    pair[0],
+                    "The removal is not between waking and bed. Correct its times. "
+                    "If they are when the monitor was worn, leave out the columns for waking and bed.",
+                )
             yield DiarySpan(kind="off", start=removal[0], end=removal[1], row=row.number)
 
 
@@ -117,7 +133,7 @@ def _span(
         raise row.error(empty[0], "The row is half filled: this time is missing. Fill it in, or delete the pair.")
     start = _moment(row, roles[0], order, after)
     end = _moment(row, roles[1], order, start)
-    is_guess = time_in(row, roles[1], order)[0] is None and end.date() > start.date()
+    is_guess = _written(row, roles[1], order)[0] is None and end.date() > start.date()
     if end <= start or (is_guess and end - start > _LONGEST_OVERNIGHT):
         cure = "Correct it, or write the date with the time." if is_guess else "Correct it."
         if "wake" not in row.names and "excluded" not in row.names:
@@ -127,8 +143,13 @@ def _span(
     return start, end
 
 
-def _moment(row: SheetRow, role: str, order: str, after: datetime | None) -> datetime:
+def _written(row: SheetRow, role: str, order: str) -> tuple[date | None, int | None]:
     day, seconds = time_in(row, role, order)
+    return day or time_in(row, _DATE_OF + role, order)[0], seconds
+
+
+def _moment(row: SheetRow, role: str, order: str, after: datetime | None) -> datetime:
+    day, seconds = _written(row, role, order)
     if day:  # a spreadsheet leaves out a time of 00:00
         return datetime.combine(day, time()) + timedelta(seconds=seconds or 0)
     if after is None:
