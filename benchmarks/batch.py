@@ -1,6 +1,7 @@
 """Speed and memory of batch work, on simulated data. Name the measures to take; the default is all."""
 
 import argparse
+import shutil
 import statistics
 import tempfile
 import time
@@ -70,18 +71,16 @@ def cohort(folder):
     (folder / "in").mkdir()
     for number in range(files):
         (folder / f"in/p{number}.csv").write_text(texts[number % 20])
-    taken = []
-    for jobs, out in ((1, "one"), (2, "two"), (2, "two")):
-        seconds, peak = measured("run", folder / "in", "--out", folder / out, "--jobs", jobs)
-        print(
-            f"{files} weeks of 60 s epochs, --jobs {jobs}{', again' if len(taken) == 2 else ''}: {seconds:.1f} s, "
-            f"{peak:.0f} MB"
-        )
-        taken.append(seconds)
-    print(
-        f"two workers are {taken[0] / taken[1]:.2f} times as fast; "
-        f"the results take {megabytes_in(folder / 'two'):.0f} MB"
-    )
+    command, runs = ("run", folder / "in", "--out", folder / "out", "--jobs"), {1: [], 2: []}
+    for jobs in (1, 2) * 5:  # in turns, since a machine's speed drifts
+        shutil.rmtree(folder / "out", ignore_errors=True)
+        runs[jobs].append(measured(*command, jobs))
+    for jobs, results in runs.items():
+        seconds, peak = np.median(results, axis=0)
+        print(f"{files} weeks of 60 s epochs, --jobs {jobs}: {seconds:.1f} s, {peak:.0f} MB")
+    gains = sorted(one[0] / two[0] for one, two in zip(*runs.values(), strict=True))
+    print(f"two workers are {statistics.median(gains):.2f} times as fast ({gains[0]:.2f} to {gains[-1]:.2f})")
+    print(f"again, unchanged: {measured(*command, 2)[0]:.1f} s; the results take {megabytes_in(folder / 'out'):.0f} MB")
 
 
 MEASURES = {measure.__name__: measure for measure in (library, year, nhanes, cohort)}

@@ -1,5 +1,6 @@
 """The command line. Commands import the library only when they run, so that `--help` is quick."""
 
+import os
 import sys
 from io import TextIOWrapper
 from typing import Annotated
@@ -43,6 +44,8 @@ def _streamaccel(
 
 
 def main() -> None:
+    # NumPy would start a thread for each core in each worker, and nothing here gains from them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page cannot show every name

@@ -35,7 +35,7 @@ def streams(
     """The streams in the order of their first rows. Each must be read before the next is asked for."""
     if not source.info.names_participants:
         blocks = blocks_of(source, channels)
-        yield Stream(None, _read_ahead(blocks) if source.reads_ahead else blocks, source.progress)
+        yield Stream(None, _read_ahead(blocks, source) if source.reads_ahead else blocks, source.progress)
         return
     try:
         with closing(_Spool()) as spool:
@@ -52,13 +52,17 @@ def streams(
         ) from None
 
 
-def _read_ahead(blocks: Iterator[Epochs]) -> Iterator[Epochs]:
+def _read_ahead(blocks: Iterator[Epochs], source: Source) -> Iterator[Epochs]:
     """Parsing leaves Python's lock free, so the next block can be read while this one is processed."""
+    block = next(blocks, None)
     with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, blocks, None)
-        while (block := coming.result()) is not None:
+        while block is not None and source.progress() < 1:  # a file of one block is not worth a thread
             coming = reader.submit(next, blocks, None)
             yield block
+            block = coming.result()
+    if block is not None:
+        yield block
+        yield from blocks
 
 
 class _Spool:

@@ -1,9 +1,10 @@
-"""Runs jobs on this computer. Each worker has its own pipe and one file at a time, so one that dies loses only that."""
+"""Runs jobs on this computer. Each worker has its own pipe, so it is known which file one that dies was reading."""
 
 import multiprocessing
 import os
 import signal
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -20,6 +21,7 @@ Progress = Callable[[int, float], None]
 
 MOST_WORKERS = 60  # Windows cannot wait for more
 WORTH_WORKERS_BYTES = 5_000_000
+LAST_ROUNDS = 4
 
 
 def default_workers(files: Sequence[Path]) -> int:
@@ -45,10 +47,10 @@ class _Worker:
         self.process = context.Process(target=_serve, args=(theirs, job), daemon=True)
         self.process.start()
         theirs.close()
-        self.index = -1
+        self.indices: deque[int] = deque()  # the file that it is reading, and any that it has in hand
 
     def give(self, index: int, path: Path) -> None:
-        self.index = index
+        self.indices.append(index)
         with suppress(OSError):  # a dead worker shows when its answer is read
             self.pipe.send(path)
 
@@ -65,31 +67,33 @@ class _Worker:
 
 
 def in_processes(job: Job, files: Sequence[Path], progress: Progress, count: int) -> Outcomes:
-    waiting, busy = iter(enumerate(files)), dict[Any, _Worker]()
+    waiting, busy, count = deque(range(len(files))), dict[Any, _Worker](), min(count, MOST_WORKERS)
 
-    def employ(worker: _Worker | None) -> None:
-        if task := next(waiting, None):
-            worker = worker or _Worker(job)
-            busy[worker.pipe] = worker
-            worker.give(*task)
-        elif worker:
-            worker.stop()
+    def employ(worker: _Worker) -> None:
+        busy[worker.pipe] = worker
+        # With a file in hand it never waits for us. The last files go to whoever is free, so that all end together.
+        while waiting and len(worker.indices) < (2 if len(waiting) > LAST_ROUNDS * count else 1):
+            worker.give(waiting[0], files[waiting.popleft()])
+        if not worker.indices:
+            busy.pop(worker.pipe).stop()
 
     try:
-        for _ in range(min(count, MOST_WORKERS)):
-            employ(None)
-        while busy:
-            for pipe in wait(list(busy)):
-                index, answer = busy[pipe].index, busy[pipe].answer()
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                employ(_Worker(job))
+            for worker in [busy[pipe] for pipe in wait(list(busy))]:
+                answer = worker.answer()
                 if isinstance(answer, StreamaccelError):
                     raise answer
                 if isinstance(answer, float):
-                    progress(index, answer)
+                    progress(worker.indices[0], answer)
                     continue
-                worker = busy.pop(pipe)
+                index = worker.indices.popleft()
                 if answer is None:
-                    worker.stop()
-                employ(answer and worker)
+                    waiting.extendleft(worker.indices)
+                    busy.pop(worker.pipe).stop()
+                else:
+                    employ(worker)
                 yield index, answer or Outcome.of_dead_worker(files[index])
     finally:
         for worker in busy.values():
