@@ -1,11 +1,12 @@
 """ActiLife's AGD files: SQLite databases, read a page of rows at a time and never written to."""
 
 import sqlite3
-from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from collections.abc import Collection, Generator, Iterator
+from contextlib import AbstractContextManager, closing
+from functools import partial
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote
+from queue import SimpleQueue
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,22 +16,30 @@ from streamaccel.intake import epoch_length
 from streamaccel.reading.checks import RowError, check_times, check_values
 from streamaccel.sources import ReadOptions, Source, SourceInfo
 
+from .agd_connections import arrow_connections, connected, fetch, identifier
 from .agd_query import select
+from .ahead import mapped_ahead
 
 PAGE_ROWS = 32_768
+PAGES_AHEAD = 2
 CHECKED_ROWS = 4096
 TICKS_PER_SECOND = 10_000_000
 SECONDS_BEFORE_1970 = 62_135_596_800
-LOCK_WAIT_SECONDS = 2.0
 # The settings also hold names and birth dates, which are never read.
 _SETTINGS = ("epochlength", "devicename", "deviceserial", "limb")
-_CUT_SHORT = "The file is cut short or damaged. Copy or export it again."
+
+
+class _Page(NamedTuple):
+    """A range of row ids. Each is read in a short transaction, so that a writer is not kept waiting."""
+
+    first: int
+    last: int
+    share: float
 
 
 class AgdSource(Source):
     priority = 10
     suffixes = (".agd",)
-    reads_ahead = True
     can_pause = True
 
     @classmethod
@@ -49,7 +58,7 @@ class AgdSource(Source):
             if "datatimestamp" not in map(str.lower, names) or not self.names:
                 raise InputError("This is a database, but not an AGD file. Export epochs from ActiLife.")
             settings = _settings(database) if "settings" in tables else {}
-            columns = ", ".join(map(_identifier, self.names.values()))
+            columns = ", ".join(map(identifier, self.names.values()))
             sample = database.execute(f"select dataTimestamp, {columns} from data limit 1000").fetchall()
         if not sample:
             raise IncompleteInputError("The file holds no epochs. Download or export it again.")
@@ -67,19 +76,26 @@ class AgdSource(Source):
         )
 
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
-        import adbc_driver_manager as adbc
-        import adbc_driver_sqlite
+        wanted = [name for name in self.info.channels if name in channels]
+        ahead = 0 if self.options.growing else PAGES_AHEAD  # the watcher may stop after any page
+        with arrow_connections(self.path, ahead or 1) as free, closing(self._pages()) as pages:
+            # Closed first, so that no thread is still reading when the connections close.
+            with closing(mapped_ahead(partial(self._read, free, wanted), pages, ahead)) as read:
+                for page, epochs in read:
+                    self.last_row, self.share_read = page.last, page.share
+                    yield epochs
 
-        wanted = {name: self.names[name] for name in self.info.channels if name in channels}
-        with adbc_driver_sqlite.connect(_uri(self.path)) as driver, adbc.AdbcConnection(driver) as connection:
-            for first, last in self._pages():
-                rows = f"from data where rowid between {first} and {last}"
-                try:
-                    epochs = self._epochs(_fetch(connection, wanted.values(), rows), list(wanted))
-                except (adbc.Error, OSError, ValueError, RowError) as error:
-                    raise self._diagnosis(error, list(wanted.values()), rows) from None
-                self.last_row = last
-                yield epochs
+    def _read(self, free: "SimpleQueue[Any]", channels: list[str], page: _Page) -> Epochs:
+        import adbc_driver_manager as adbc
+
+        names, connection = [self.names[name] for name in channels], free.get()
+        rows = f"from data where rowid between {page.first} and {page.last}"
+        try:
+            return self._epochs(fetch(connection, names, rows, PAGE_ROWS), channels)
+        except (adbc.Error, OSError, ValueError, RowError) as error:
+            raise self._diagnosis(error, names, rows) from None
+        finally:
+            free.put(connection)
 
     def position(self) -> Any:
         return {"row": self.last_row, "check": self._check(self.last_row)}
@@ -93,7 +109,7 @@ class AgdSource(Source):
     def _check(self, last_row: int) -> str:
         """Sums over both ends of what was read, which do not cost more as the file grows."""
         names = ("dataTimestamp", *self.names.values())
-        sums = ", ".join(f"total({_identifier(name)} * (rowid % 977 + 1.0))" for name in names)
+        sums = ", ".join(f"total({identifier(name)} * (rowid % 977 + 1.0))" for name in names)
         query = f"select count(*), {sums} from data where rowid between ? and ?"
         middle = min(CHECKED_ROWS, last_row)
         with self._connected() as database:
@@ -111,16 +127,15 @@ class AgdSource(Source):
         # The watcher has other files to read, and comes back to a locked one.
         return connected(self.path, waits=not self.options.growing)
 
-    def _pages(self) -> Iterator[tuple[int, int]]:
-        """Ranges of row ids. Each is read in a short transaction, so that a writer is not kept waiting."""
+    def _pages(self) -> Generator[_Page, None, None]:
         with self._connected() as database:
-            (end,) = database.execute("select max(rowid) from data").fetchone()
-            while end is not None and self.last_row < end:
-                (first,) = database.execute("select min(rowid) from data where rowid > ?", [self.last_row]).fetchone()
+            (end,), last = database.execute("select max(rowid) from data").fetchone(), self.last_row
+            while end is not None and last < end:
+                (first,) = database.execute("select min(rowid) from data where rowid > ?", [last]).fetchone()
                 if first is None:
                     return
-                self.share_read = first / max(end, 1)
-                yield first, min(first + PAGE_ROWS - 1, end)
+                last = min(first + PAGE_ROWS - 1, end)
+                yield _Page(first, last, last / max(end, 1))
 
     def _epochs(self, table: Any, channels: list[str]) -> Epochs:
         ticks, *values = (column.to_numpy() for column in table.columns)
@@ -136,7 +151,7 @@ class AgdSource(Source):
         """Reads a page again the slow way, to say which cell or what else is wrong."""
         names = ["dataTimestamp", *names]
         with self._connected() as database:
-            found = database.execute(f"select rowid, {', '.join(map(_identifier, names))} {rows}").fetchall()
+            found = database.execute(f"select rowid, {', '.join(map(identifier, names))} {rows}").fetchall()
         if isinstance(error, RowError):
             return InputError(error.problem, place=f"row {found[error.row][0]} of the table data")
         for row, *cells in found:
@@ -147,57 +162,11 @@ class AgdSource(Source):
         return IncompleteInputError("The file changed or was locked while it was read. Try again.")
 
 
-def _fetch(connection: Any, names: Collection[str], rows: str) -> Any:
-    import adbc_driver_manager as adbc
-    import pyarrow as pa
-
-    with adbc.AdbcStatement(connection) as statement:
-        # One batch, since the driver takes each column's type from the first.
-        statement.set_options(**{"adbc.sqlite.query.batch_rows": str(PAGE_ROWS)})
-        statement.set_sql_query(f"select dataTimestamp, {', '.join(map(_identifier, names))} {rows}")
-        stream, _ = statement.execute_query()
-        return pa.RecordBatchReader.from_stream(stream).read_all()
-
-
 def _seconds(ticks: Array) -> Array:
     return np.asarray((ticks + TICKS_PER_SECOND // 2) // TICKS_PER_SECOND - SECONDS_BEFORE_1970)
-
-
-def _identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _settings(database: sqlite3.Connection) -> dict[str, str]:
     query = "select lower(settingName), settingValue from settings where lower(settingName) in (?, ?, ?, ?)"
     found = {name: str(value).strip()[:100] for name, value in database.execute(query, _SETTINGS) if value}
     return {name: value for name, value in found.items() if value not in ("", "0", "Undefined")}
-
-
-def _uri(path: Path) -> str:
-    with path.open("rb") as file:
-        header = file.read(100)
-    # Even a reader leaves files beside a database in WAL mode, unless it is declared immutable.
-    at_rest = header[18:19] == b"\x02" and not path.with_name(f"{path.name}-wal").exists()
-    location = path.resolve().as_posix()
-    escaped = quote(location if location.startswith("/") else f"/{location}", safe="/:", errors="surrogateescape")
-    return f"file://{escaped}?mode=ro{'&immutable=1' if at_rest else ''}"
-
-
-@contextmanager
-def connected(path: Path, *, waits: bool = True) -> Iterator[sqlite3.Connection]:
-    """A read-only connection, on which SQLite's errors become ours."""
-    try:
-        with closing(
-            sqlite3.connect(_uri(path), LOCK_WAIT_SECONDS if waits else 0.05, uri=True, check_same_thread=False)
-        ) as database:
-            database.text_factory = lambda raw: raw.decode(errors="replace")
-            (page_size,) = database.execute("pragma page_size").fetchone()
-            if path.stat().st_size % page_size:
-                raise IncompleteInputError(_CUT_SHORT)
-            yield database
-    except (sqlite3.Error, UnicodeDecodeError) as error:
-        if "locked" in str(error):
-            raise IncompleteInputError(
-                "The file is locked by another program. Close it there, and try again."
-            ) from None
-        raise IncompleteInputError(f"{_CUT_SHORT} ({error})") from None

@@ -51,6 +51,13 @@ def test_a_damaged_database_is_refused(agd, statement, message):
         sa.run(agd)
 
 
+def test_the_first_fault_is_named_though_later_pages_are_read_meanwhile(agd, monkeypatch):
+    monkeypatch.setattr("streamaccel_adapters.agd.PAGE_ROWS", 100)
+    change(agd, "update data set axis1 = -1 where rowid >= 1200")
+    with pytest.raises(sa.InputError, match="row 1200 of"):
+        sa.run(agd)
+
+
 def test_null_counts_are_a_gap_even_for_a_whole_page(agd, monkeypatch):
     monkeypatch.setattr("streamaccel_adapters.agd.PAGE_ROWS", 600)
     change(agd, "update data set axis1 = null where rowid between 1201 and 1800")
@@ -64,7 +71,7 @@ def test_a_truncated_file_is_refused(agd, size):
 
 
 def test_a_locked_file_is_named_as_such(agd, monkeypatch):
-    monkeypatch.setattr("streamaccel_adapters.agd.LOCK_WAIT_SECONDS", 0.01)
+    monkeypatch.setattr("streamaccel_adapters.agd_connections.LOCK_WAIT_SECONDS", 0.01)
     with closing(sqlite3.connect(agd)) as writer:
         writer.execute("begin exclusive")
         with pytest.raises(sa.InputError, match="locked"):
