@@ -66,12 +66,17 @@ def nhanes(folder):
     print(f"{people} participants in one file of {path.stat().st_size / 2**20:.0f} MB: {seconds:.0f} s, {peak:.0f} MB")
 
 
-def cohort(folder):
-    files, texts = 1000, [HEADER + "".join(lines(seed)) for seed in range(20)]
+def run_on_weeks(folder, files):
+    """Writes a cohort, and gives the command that runs it."""
+    texts = [HEADER + "".join(lines(seed)) for seed in range(20)]
     (folder / "in").mkdir()
     for number in range(files):
         (folder / f"in/p{number}.csv").write_text(texts[number % 20])
-    command, runs = ("run", folder / "in", "--out", folder / "out", "--jobs"), {1: [], 2: []}
+    return "run", folder / "in", "--out", folder / "out"
+
+
+def cohort(folder, files=1000):
+    command, runs = (*run_on_weeks(folder, files), "--jobs"), {1: [], 2: []}
     for jobs in (1, 2) * 5:  # in turns, since a machine's speed drifts
         shutil.rmtree(folder / "out", ignore_errors=True)
         runs[jobs].append(measured(*command, jobs))
@@ -83,7 +88,20 @@ def cohort(folder):
     print(f"again, unchanged: {measured(*command, 2)[0]:.1f} s; the results take {megabytes_in(folder / 'out'):.0f} MB")
 
 
-MEASURES = {measure.__name__: measure for measure in (library, year, nhanes, cohort)}
+def cluster(folder, files=10_000):
+    from distributed import LocalCluster
+
+    command = run_on_weeks(folder, files)
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+        seconds, peak = measured(*command, "--scheduler", local.scheduler_address)
+    print(f"{files} weeks on two Dask workers: {seconds:.0f} s, {peak:.0f} MB")
+    shutil.rmtree(folder / "out")
+    seconds, peak = measured(*command, "--jobs", 2)
+    print(f"the same with --jobs 2: {seconds:.0f} s, {peak:.0f} MB")
+    print(f"again, unchanged: {measured(*command, '--jobs', 2)[0]:.0f} s")
+
+
+MEASURES = {measure.__name__: measure for measure in (library, year, nhanes, cohort, cluster)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
