@@ -14,8 +14,8 @@ def mapped_ahead(
     read: Callable[[Part], Content], parts: Iterator[Part], ahead: int
 ) -> Generator[tuple[Part, Content], None, None]:
     """Each part with what `read` makes of it, in order. `read` must leave Python's lock free for this to pay."""
-    first = list(islice(parts, 2))
-    if not ahead or len(first) < 2:
+    first = list(islice(parts, 2)) if ahead else []
+    if len(first) < 2:  # a single part is not worth a thread
         yield from ((part, read(part)) for part in chain(first, parts))
         return
     coming: deque[tuple[Part, Future[Content]]] = deque()

@@ -13,8 +13,6 @@ from .text_stream import TextStream
 class TextSource(Source):
     """`carried` is what a subclass must remember of the rows before `offset`, in plain JSON types."""
 
-    reads_ahead = True
-
     def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path, options)
         self.stream = TextStream(path, growing=options.growing)

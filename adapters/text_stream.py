@@ -3,7 +3,7 @@
 import gzip
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -101,7 +101,7 @@ class TextStream:
             start = file.seek(max(min(end, CHECKED_BYTES), end - CHECKED_BYTES))
             return zlib.crc32(file.read(end - start), checksum)
 
-    def chunks(self, position: int) -> Iterator[Chunk]:
+    def chunks(self, position: int) -> Generator[Chunk, None, None]:
         """From byte `position` on. In a growing file, an unterminated line is left for later."""
         with self._opened() as (file, raw):
             file.seek(position)

@@ -3,7 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from streamaccel.errors import IncompleteInputError, InputError
 from streamaccel.reading.checks import RowError
 from streamaccel.sources import ReadOptions
 
+from .ahead import mapped_ahead
 from .cells import EMPTY_CELLS, decimal_mark, has_empty_cells
 from .columns import TIME_ROLES, Roles, is_data
 from .date_order import dates_in
@@ -21,6 +22,7 @@ from .rows import BLANKS, SEPARATORS, RowParser, Table, is_blank, split
 from .text_source import TextSource
 
 SAMPLE_ROWS = 200
+CHUNKS_AHEAD = 2
 MOST_TITLE_LINES = 200
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 _NO_EPOCHS = "The file holds no epochs. Export it again."
@@ -111,28 +113,26 @@ class TextTableSource(TextSource):
 
     def blocks(self, channels: Collection[str]) -> Iterator[Epochs]:
         roles = {role: index for role, index in self.roles.items() if role in channels or role not in CHANNELS}
-        for chunk in self.stream.chunks(self.offset):
-            found = self._quickly(chunk.text, roles) if chunk.text.lstrip(BLANKS) else []
-            if found is None:
-                table, lines = self.parser.as_text(chunk.text, roles, self.line)
-                with _placed(lines):
-                    found = self.decode(table) if lines else []
-            self.after_chunk(chunk.text, sum(map(len, found)))
-            self.offset, self.line = chunk.end, self.line + chunk.lines
-            yield from self.given(found)
+        ahead = 0 if self.options.growing else CHUNKS_AHEAD  # the watcher may stop after any chunk
+        with closing(self.stream.chunks(self.offset)) as chunks:
+            with closing(mapped_ahead(lambda chunk: self.parser.typed(chunk.text, roles), chunks, ahead)) as parsed:
+                for chunk, typed in parsed:
+                    found = self._epochs_of(chunk.text, typed, roles) if chunk.text.lstrip(BLANKS) else []
+                    self.after_chunk(chunk.text, sum(map(len, found)))
+                    self.offset, self.line = chunk.end, self.line + chunk.lines
+                    yield from self.given(found)
 
     def after_chunk(self, text: bytes, epochs: int) -> None:
         """A chance to remark on the text that gave so many epochs."""
 
-    def _quickly(self, text: bytes, roles: Roles) -> list[Epochs] | None:
-        """The epochs of a regular chunk. Anything doubtful is left to the tolerant way."""
-        table = self.parser.typed(text, roles)
-        if table is None or all(map(has_empty_cells, table.values())):
-            return None
-        try:
-            return self.decode(table) if len(next(iter(table.values()))) else []
-        except RowError:
-            return None
+    def _epochs_of(self, text: bytes, typed: Table | None, roles: Roles) -> list[Epochs]:
+        """A regular chunk comes `typed`. Anything doubtful is read again, the tolerant way."""
+        if typed is not None and not all(map(has_empty_cells, typed.values())):
+            with suppress(RowError):
+                return self.decode(typed) if len(next(iter(typed.values()))) else []
+        table, lines = self.parser.as_text(text, roles, self.line)
+        with _placed(lines):
+            return self.decode(table) if lines else []
 
 
 @contextmanager

@@ -78,7 +78,6 @@ class Source(ABC):
     priority: ClassVar[int] = 0
     suffixes: ClassVar[tuple[str, ...]] = ()
     info: SourceInfo
-    reads_ahead = False  # whether `blocks` may run in another thread, while the block before is processed
     can_pause = False  # whether `position` is right after the block that was just given
 
     def __init__(self, path: Path, options: ReadOptions) -> None:

@@ -5,7 +5,6 @@ Whether a participant has more rows is known only at the table's end, so all are
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import count
@@ -34,8 +33,7 @@ def streams(
 ) -> Iterator[Stream]:
     """The streams in the order of their first rows. Each must be read before the next is asked for."""
     if not source.info.names_participants:
-        blocks = blocks_of(source, channels)
-        yield Stream(None, _read_ahead(blocks, source) if source.reads_ahead else blocks, source.progress)
+        yield Stream(None, blocks_of(source, channels), source.progress)
         return
     try:
         with closing(_Spool()) as spool:
@@ -50,19 +48,6 @@ def streams(
         raise OutputError(
             f"{source.path}: It cannot be split by participant ({error}). Free some temporary space."
         ) from None
-
-
-def _read_ahead(blocks: Iterator[Epochs], source: Source) -> Iterator[Epochs]:
-    """Parsing leaves Python's lock free, so the next block can be read while this one is processed."""
-    block = next(blocks, None)
-    with ThreadPoolExecutor(1) as reader:
-        while block is not None and source.progress() < 1:  # a file of one block is not worth a thread
-            coming = reader.submit(next, blocks, None)
-            yield block
-            block = coming.result()
-    if block is not None:
-        yield block
-        yield from blocks
 
 
 class _Spool:
