@@ -51,8 +51,9 @@ def _timed(moments: list[datetime], columns: dict[str, Array]) -> Epochs:
 def numbers(values: Any, name: str) -> Array:
     """A column as float64, with NaN for what is missing."""
     try:
-        if hasattr(values, "array") and not (isinstance(values.dtype, np.dtype) and values.dtype != object):
-            return np.asarray(values.to_numpy(np.float64, na_value=np.nan))
+        if hasattr(values, "array"):
+            is_plain = isinstance(values.dtype, np.dtype) and values.dtype != object
+            values = values.to_numpy() if is_plain else values.to_numpy(np.float64, na_value=np.nan)
         return np.asarray(values, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers ({error}). Correct or empty that cell.") from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import lru_cache
+from functools import cache
 from itertools import repeat
 from typing import Any
 
@@ -83,7 +83,7 @@ def accel_process_tri(counts_tri: ArrayLike, steps: ArrayLike | None = None, **s
 
     `settings` are R's, in snake case; docs/from-r.md lists them.
     """
-    counts = np.asarray(counts_tri)
+    counts = counts_tri.to_numpy() if isinstance(counts_tri, pd.DataFrame) else np.asarray(counts_tri)
     if counts.ndim != 2 or counts.shape[1] != len(AXES):
         raise InputError("counts_tri must have three columns: vertical, antero-posterior and medio-lateral.")
     return _process(dict(zip(AXES, counts.T, strict=True)), steps, settings)
@@ -113,11 +113,12 @@ def _process(axes: dict[str, Any], steps: ArrayLike | None, settings: dict[str, 
     processor = Processor(protocol, context=Context(channels=tuple(epochs.columns)))
     processor._pipeline.report_days_only()
     days = [event for event in processor.feed(epochs) + processor.finish() if isinstance(event, DaySummary)]
-    names = _r_names(_SIGNALS if len(axes) > 1 else {"": "axis1"}, given["brevity"], steps is not None)
+    columns = len(axes) > 1, given["brevity"], steps is not None
     if given["return_form"] == 2:
-        return _day_table(days, names, given)
+        return _day_table(days, _r_names(*columns), given)
+    names = _r_names(*columns, bool(given["weekday_weekend"]))
     averages = _participant_table(participant_figures(days, protocol.participant), names, given)
-    return averages if given["return_form"] == 1 else (averages, _day_table(days, names, given))
+    return averages if given["return_form"] == 1 else (averages, _day_table(days, _r_names(*columns), given))
 
 
 def _start(given: dict[str, Any]) -> int:
@@ -156,8 +157,10 @@ def _protocol(given: dict[str, Any]) -> Protocol:
         raise ProtocolError(f"{_R_NAMES[key]}:{problem}" if key in _R_NAMES else str(error)) from None
 
 
-def _r_names(signals: dict[str, str], brevity: int, has_steps: bool) -> dict[str, str]:
+@cache
+def _r_names(is_triaxial: bool, brevity: int, has_steps: bool, by_weekend: bool = False) -> dict[str, str]:
     """R's columns in their order, each with our name for it."""
+    signals = _SIGNALS if is_triaxial else {"": "axis1"}
     names = {"valid_min": "wear_min"}
     names |= {f"{figure}{r}": f"{figure}_{ours}" for figure in ("counts", "cpm") for r, ours in signals.items()}
     names |= {"steps": "steps"} if has_steps else {}
@@ -174,10 +177,11 @@ def _r_names(signals: dict[str, str], brevity: int, has_steps: bool) -> dict[str
         names |= {"mvpa_bouted": "mvpa_bout_min", "vig_bouted": "vigorous_bout_min", "guideline_min": "guideline_min"}
     if brevity > 2:
         names |= {f"cpm_hour{hour}": f"cpm_hour{hour}" for hour in range(1, 25)}
-    return names
+    prefixes = {"": "", "wk_": "weekday_", "we_": "weekend_"} if by_weekend else {"": ""}
+    return {start + r: prefix + ours for start, prefix in prefixes.items() for r, ours in names.items()}
 
 
-@lru_cache(maxsize=16)
+@cache
 def _index(names: tuple[str, ...]) -> "pd.Index[str]":
     """pandas takes longer to make hundreds of column names than the machines take over a day."""
     return pd.Index(names)
@@ -186,9 +190,10 @@ def _index(names: tuple[str, ...]) -> "pd.Index[str]":
 def _table(id: Any, counts: dict[str, list[int]], names: Iterable[str], values: list[list[Any]]) -> pd.DataFrame:
     columns = _index(("id", *counts, *names))
     ids = [id if isinstance(id, int) else 0] * len(values)
-    whole = pd.DataFrame(np.array([ids, *counts.values()], np.int64).T)
-    figures = pd.DataFrame(np.array(values, float).reshape(len(values), len(columns) - len(counts) - 1))
-    table = pd.concat([whole, figures], axis=1, ignore_index=True)
+    whole = np.array([ids, *counts.values()], np.int64).T
+    figures = np.array(values, float).reshape(len(values), len(columns) - len(counts) - 1)
+    rows = pd.RangeIndex(len(values))  # one for both parts, which then need no aligning
+    table = pd.concat([pd.DataFrame(part, rows, copy=False) for part in (whole, figures)], axis=1, ignore_index=True)
     table.columns = columns.copy()
     return table if isinstance(id, int) else table.assign(id=id)
 
@@ -205,8 +210,6 @@ def _participant_table(row: dict[str, Any], names: dict[str, str], given: dict[s
     leading = {"valid_days": row["valid_days"]}
     if given["weekday_weekend"]:
         leading |= {"valid_week_days": row["valid_weekdays"], "valid_weekend_days": row["valid_weekend_days"]}
-        prefixes = {"": "", "wk_": "weekday_", "we_": "weekend_"}
-        names = {start + r: prefix + ours for start, prefix in prefixes.items() for r, ours in names.items()}
     leading["include"] = row["include"]
     values = list(map(row.get, names.values()))
     return _table(given["id"], {name: [value] for name, value in leading.items()}, names, [values])
