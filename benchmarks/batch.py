@@ -66,9 +66,9 @@ def nhanes(folder):
     print(f"{people} participants in one file of {path.stat().st_size / 2**20:.0f} MB: {seconds:.0f} s, {peak:.0f} MB")
 
 
-def run_on_weeks(folder, files):
+def run_on_weeks(folder, files, minutes=None):
     """Writes a cohort, and gives the command that runs it."""
-    texts = [HEADER + "".join(lines(seed)) for seed in range(20)]
+    texts = [HEADER + "".join(list(lines(seed))[:minutes]) for seed in range(20)]
     (folder / "in").mkdir()
     for number in range(files):
         (folder / f"in/p{number}.csv").write_text(texts[number % 20])
@@ -101,7 +101,13 @@ def cluster(folder, files=10_000):
     print(f"again, unchanged: {measured(*command, '--jobs', 2)[0]:.0f} s")
 
 
-MEASURES = {measure.__name__: measure for measure in (library, year, nhanes, cohort, cluster)}
+def crowd(folder, files=100_000):
+    """The cost of the number of files alone, so each is short."""
+    seconds, peak = measured(*run_on_weeks(folder, files, minutes=30))
+    print(f"{files} files of half an hour: {seconds:.0f} s, {peak:.0f} MB")
+
+
+MEASURES = {measure.__name__: measure for measure in (library, year, nhanes, cohort, cluster, crowd)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
