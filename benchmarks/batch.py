@@ -66,9 +66,9 @@ def nhanes(folder):
     print(f"{people} participants in one file of {path.stat().st_size / 2**20:.0f} MB: {seconds:.0f} s, {peak:.0f} MB")
 
 
-def run_on_weeks(folder, files, minutes=None):
+def run_on_cohort(folder, files, minutes=None):
     """Writes a cohort, and gives the command that runs it."""
-    texts = [HEADER + "".join(list(lines(seed))[:minutes]) for seed in range(20)]
+    texts = [HEADER + "".join(lines(seed)[:minutes]) for seed in range(20)]
     (folder / "in").mkdir()
     for number in range(files):
         (folder / f"in/p{number}.csv").write_text(texts[number % 20])
@@ -76,7 +76,7 @@ def run_on_weeks(folder, files, minutes=None):
 
 
 def cohort(folder, files=1000):
-    command, runs = (*run_on_weeks(folder, files), "--jobs"), {1: [], 2: []}
+    command, runs = (*run_on_cohort(folder, files), "--jobs"), {1: [], 2: []}
     for jobs in (1, 2) * 5:  # in turns, since a machine's speed drifts
         shutil.rmtree(folder / "out", ignore_errors=True)
         runs[jobs].append(measured(*command, jobs))
@@ -91,7 +91,7 @@ def cohort(folder, files=1000):
 def cluster(folder, files=10_000):
     from distributed import LocalCluster
 
-    command = run_on_weeks(folder, files)
+    command = run_on_cohort(folder, files)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
         seconds, peak = measured(*command, "--scheduler", local.scheduler_address)
     print(f"{files} weeks on two Dask workers: {seconds:.0f} s, {peak:.0f} MB")
@@ -103,7 +103,7 @@ def cluster(folder, files=10_000):
 
 def crowd(folder, files=100_000):
     """The cost of the number of files alone, so each is short."""
-    seconds, peak = measured(*run_on_weeks(folder, files, minutes=30))
+    seconds, peak = measured(*run_on_cohort(folder, files, minutes=30))
     print(f"{files} files of half an hour: {seconds:.0f} s, {peak:.0f} MB")
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from itertools import repeat
 from typing import Any
 
@@ -113,12 +113,12 @@ def _process(axes: dict[str, Any], steps: ArrayLike | None, settings: dict[str, 
     processor = Processor(protocol, context=Context(channels=tuple(epochs.columns)))
     processor._pipeline.report_days_only()
     days = [event for event in processor.feed(epochs) + processor.finish() if isinstance(event, DaySummary)]
-    columns = len(axes) > 1, given["brevity"], steps is not None
+    r_names = partial(_r_names, len(axes) > 1, given["brevity"], steps is not None)
     if given["return_form"] == 2:
-        return _day_table(days, _r_names(*columns), given)
-    names = _r_names(*columns, bool(given["weekday_weekend"]))
+        return _day_table(days, r_names(), given)
+    names = r_names(by_weekend=bool(given["weekday_weekend"]))
     averages = _participant_table(participant_figures(days, protocol.participant), names, given)
-    return averages if given["return_form"] == 1 else (averages, _day_table(days, _r_names(*columns), given))
+    return averages if given["return_form"] == 1 else (averages, _day_table(days, r_names(), given))
 
 
 def _start(given: dict[str, Any]) -> int:
