@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from streamaccel.calendar import DAY_SECONDS, ORIGIN, Calendar
-from streamaccel.epochs import Array
+from streamaccel.epochs import CHANNELS, Array
 from streamaccel.errors import quoted
 from streamaccel.reading.checks import RowError, check_range
 from streamaccel.reading.dates import STAMP, ask_for_order, is_ambiguous, readings
@@ -19,6 +19,7 @@ EMPTY_CELLS = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N
 UNSETTLED = ""  # as an order of day and month: no date so far has needed one
 SPREADSHEET_DAYS_BEFORE_1970 = 25_569
 _GROUPED = r"^[1-9]\d{0,2}[.,]\d{3}$"
+_DAY_NUMBER = r"^\d(00|3[2-9]|[4-9]\d)\d\d$"  # but not 50624, which may be 05/06/24 without its zero
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
 
 
@@ -62,10 +63,8 @@ def to_numbers(column: Any, name: str, decimal: str | None) -> Array:
     text = pc.if_else(is_grouped, pc.replace_substring_regex(text, grouping, ""), text)
     text = pc.replace_substring(text, ",", ".")
     if (row := first_true(pc.invert(pc.match_substring_regex(text, _NUMBER)))) is not None:
-        raise RowError(
-            row,
-            f"{name} is {quoted(written[row].as_py())}, not a number. Correct it, or empty it to make a gap.",
-        )
+        cure = "Correct it, or empty it to make a gap." if name in CHANNELS else "Correct it."
+        raise RowError(row, f"{name} is {quoted(written[row].as_py())}, not a number. {cure}")
     return to_numbers(pc.cast(text, pa.float64()), name, decimal)
 
 
@@ -98,7 +97,16 @@ def joined(dates: Any, clocks: Any) -> Any:
     days = pc.replace_substring_regex(texts[0], r"[ T]0?0:00(:00(\.0+)?)?$", "")
     if (row := first_true(pc.equal(pc.fill_null(texts[1], ""), ""))) is not None:
         raise RowError(row, "The time is empty. Fill it in, or delete the row.")
-    return pc.binary_join_element_wise(days, texts[1], " ")
+    return pc.binary_join_element_wise(_spelled_days(days), texts[1], " ")
+
+
+def _spelled_days(days: Any) -> Any:
+    """Dates as text, where a spreadsheet has left its day numbers."""
+    if not pc.any(is_number := pc.match_substring_regex(days, _DAY_NUMBER)).as_py():
+        return days
+    numbers = pc.cast(pc.if_else(is_number, days, None), pa.int32())
+    since_1970 = pc.subtract(numbers, pa.scalar(SPREADSHEET_DAYS_BEFORE_1970, pa.int32()))
+    return pc.coalesce(pc.cast(pc.cast(since_1970, pa.date32()), pa.string()), days)
 
 
 def clock_texts(parts: dict[str, Any]) -> Any:

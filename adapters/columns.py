@@ -93,7 +93,8 @@ def _time_roles(plain: list[str], first_row: Sequence[str]) -> Roles:
     clock = next((role for role in ("time", "timestamp") if _CLOCK.fullmatch(cells.get(role, ""))), None)
     if clock and kinds.get("timestamp") != "timestamp":
         return {"time": timed[clock]} | ({"date": timed["date"]} if "date" in timed else {})
-    if kinds.get("date") == "date" and "timestamp" not in kinds.values() and {"hour", "minute"} <= set(plain):
+    has_day = kinds.get("date") == "date" or re.fullmatch(r"\d{5}|\d{8}", cells.get("date", ""))
+    if has_day and "timestamp" not in kinds.values() and {"hour", "minute"} <= set(plain):
         return {"date": timed["date"]} | {role: plain.index(role) for role in CLOCK_ROLES if role in plain}
     dated = [role for role in TIME_ROLES if kinds.get(role) == "timestamp"]
     for role in (*dated, "timestamp", "time", "date"):

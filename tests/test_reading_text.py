@@ -15,6 +15,11 @@ def dated(form):
     return CLEAN.to_csv(index=False, date_format=form)
 
 
+def numbered_days(clock, names):
+    text = dated(f"%m-%d,{clock}").replace('"', "").replace("timestamp", names)
+    return text.replace("05-06", "45418").replace("05-07", "45419")
+
+
 def assert_clean(path, **options):
     pd.testing.assert_frame_equal(sa.read(path, **options), CLEAN, check_dtype=False)
 
@@ -46,6 +51,9 @@ VARIANTS = {
     "two columns": dated("%d.%m.%Y|%H:%M:%S").replace("|", ",").replace("timestamp", "Date,Time"),
     "hours and minutes": dated("%d/%m/%Y|%H|%M").replace("|", ",").replace("timestamp", "Date,Hour,Minute"),
     "and seconds": dated("%Y-%m-%d|%H|%M|0").replace("|", ",").replace("timestamp", "date,hour,minute,second"),
+    "digits with hours": dated("%Y%m%d|%H|%M").replace("|", ",").replace("timestamp", "date,hour,minute"),
+    "day numbers with times": numbered_days("%H:%M:%S", "date,time"),
+    "day numbers with hours": numbered_days("%H,%M", "date,hour,minute"),
     "digits alone": dated("%Y%m%d%H%M"),
     "sas": dated("%d%b%Y:%H:%M:%S"),
     "axis with its letter": CLEAN.assign(activity=3).to_csv(index=False).replace("axis1", "Axis 1 (y)"),
@@ -74,6 +82,10 @@ BAD = {
     "binary": (bytes(range(256)), "not a kind of file"),
     "dates alone": ("date,counts\n" + "2024-05-06,5\n" * 100, "It has dates, but no times of day"),
     "no such hour": ("date,hour,minute,counts\n2024-05-06,9,0,5\n2024-05-06,24,1,5\n", "line 3: The hour is"),
+    "date or day number": (
+        "date,hour,minute,counts\n50624,9,0,5\n50624,9,1,5\n",
+        'line 2: "50624 09:00" is not a date',
+    ),
     "negative": (TEXT.replace(",12,", ",-12,"), "line 3: axis1 is -12"),
     "word": (TEXT.replace(",7,", ",seven,"), 'line 5: axis1 is "seven", not a number'),
     "infinite": (TEXT.replace(",7,", ",inf,"), 'line 5: axis1 is "inf"'),
@@ -104,6 +116,14 @@ def test_bad_input_is_refused_with_file_place_and_cause(name, tmp_path):
     content, message = BAD[name]
     with pytest.raises(sa.InputError, match=rf"p\.csv.*{re.escape(message)}"):
         sa.read(saved(tmp_path / "p.csv", content))
+
+
+@pytest.mark.parametrize(
+    ("row", "cure"), [("nine,1,5", "Correct it."), ("9,1,five", "Correct it, or empty it to make a gap.")]
+)
+def test_emptying_a_cell_is_offered_only_where_that_makes_a_gap(row, cure, tmp_path):
+    with pytest.raises(sa.InputError, match=f"not a number. {re.escape(cure)}$"):
+        sa.read(saved(tmp_path / "p.csv", f"date,hour,minute,counts\n2024-05-06,9,0,5\n2024-05-06,{row}\n"))
 
 
 def test_the_line_of_a_fault_is_right_deep_in_a_file(tmp_path, monkeypatch):
