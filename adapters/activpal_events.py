@@ -15,7 +15,7 @@ from streamaccel.errors import InputError
 from streamaccel.reading.checks import RowError, check_range, check_values
 from streamaccel.sources import ReadOptions, SourceInfo
 
-from .cells import to_numbers, to_times
+from .cells import SPREADSHEET_DAYS_BEFORE_1970, to_numbers, to_times
 from .columns import Roles
 from .date_order import dates_in, settle_order
 from .rows import Table
@@ -90,7 +90,7 @@ class ActivpalEventSource(TextTableSource):
     def _tenths(cell: str, seconds: int) -> float:
         """A day number holds the tenths that whole seconds lose."""
         try:
-            exact = (float(cell.replace(",", ".")) - 25_569) * DAY_SECONDS
+            exact = (float(cell.replace(",", ".")) - SPREADSHEET_DAYS_BEFORE_1970) * DAY_SECONDS
         except ValueError:
             exact = seconds
         return 10 * (exact if abs(exact - seconds) <= 1 else seconds)
